@@ -1,0 +1,69 @@
+"""The input matrix g(x) and its right inverse."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from spicl_ros.arrays import Array
+from spicl_ros.errors import ConfigError
+from spicl_ros.model.expression import Expression, parse_parameter
+from spicl_ros.model.formulas import Formulas
+
+_RANK_TOLERANCE = 1e-6
+
+
+def parse_input_matrix(
+    texts: Sequence[str], states: Sequence[str], inputs: int
+) -> list[Expression]:
+    """The entries of g by rows. No text stands for the identity."""
+    rows = len(states)
+    if not texts and rows != inputs:
+        raise ConfigError(f"g: is needed, since there are {rows} joints and {inputs} inputs")
+    texts = texts or [str(entry) for entry in np.eye(rows).ravel()]
+    if len(texts) != rows * inputs:
+        raise ConfigError(
+            f"g: needs {rows * inputs} entries by rows, for {rows} joints and {inputs} inputs; "
+            f"got {len(texts)}"
+        )
+    return parse_parameter("g", texts, states)
+
+
+class InputMatrix:
+    """g(x), shape (n, m) with n ≤ m."""
+
+    def __init__(self, texts: Sequence[str], states: Sequence[str], inputs: int) -> None:
+        if inputs < len(states):
+            raise ConfigError(
+                f"inputs: {len(states)} joints need at least as many inputs, for g to have full "
+                f"row rank; got {inputs}"
+            )
+        entries = parse_input_matrix(texts, states, inputs)
+        self._shape = (len(states), inputs)
+        self._entries = Formulas(entries, states)
+        self._scale = 0.0
+        self._constant: Array | None = None
+        if not any(entry.free_symbols for entry in entries):
+            self._constant, full_rank = self._invert([0.0] * len(states))
+            if not full_rank:
+                raise ConfigError("g: must have full row rank")
+
+    def solve(self, state: Sequence[float], rate: Array) -> tuple[Array, bool]:
+        """u = g⁺(x)·rate, and whether g has full rank. Without it, u acts where it still can."""
+        if self._constant is not None:
+            return self._constant @ rate, True
+        inverse, full_rank = self._invert(state)
+        return inverse @ rate, full_rank
+
+    def over(self, states: Array) -> Array:
+        """g at each of many states: (samples, n) → (samples, n, m)."""
+        return self._entries.over(*states.T).reshape(-1, *self._shape)
+
+    def _invert(self, state: Sequence[float]) -> tuple[Array, bool]:
+        matrix = np.reshape(self._entries(*state), self._shape)
+        if not np.isfinite(matrix).all():
+            return np.zeros(self._shape[::-1]), False
+        left, singular, right = np.linalg.svd(matrix, full_matrices=False)
+        # Against the largest value seen, since a matrix that vanishes whole stays well conditioned.
+        self._scale = max(self._scale, singular[0])
+        kept = singular > _RANK_TOLERANCE * self._scale
+        return (right[kept].T / singular[kept]) @ left[:, kept].T, bool(kept.all())

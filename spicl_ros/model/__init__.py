@@ -1,0 +1,1 @@
+"""Expressions, the library of candidate terms, and the identified model."""

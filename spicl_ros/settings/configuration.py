@@ -1,0 +1,172 @@
+"""A ROS parameter file, read strictly: ROS itself ignores a misspelt key or node name."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from spicl_ros.errors import ConfigError, nearest_name, quote, suggest
+from spicl_ros.settings.settings import Settings, check_values
+from spicl_ros.settings.table import CONTROLLER, SHARED, TABLES
+from spicl_ros.settings.yaml_text import read_yaml
+
+_PARAMETERS_KEY = "ros__parameters"
+_MOST_KEYS = 10_000
+_MISSPELLING_LIKENESS = 0.75
+_ALL_NAMES = dict.fromkeys(name for table in TABLES.values() for name in table)
+
+
+@dataclass(frozen=True)
+class Section:
+    """The values under one node name, which may hold a namespace or wildcards."""
+
+    pattern: str
+    values: dict[str, Any]
+
+    @property
+    def node(self) -> str:
+        return self.pattern.rsplit("/", 1)[-1]
+
+    @property
+    def is_wildcard(self) -> bool:
+        return self.node in ("*", "**")
+
+    def applies_to(self, name: str, namespace: str | None) -> bool:
+        """Unlike in ROS, a bare node name applies in every namespace. None is any namespace."""
+        if namespace is None or "/" not in self.pattern.strip("/"):
+            return self.is_wildcard or self.node == name
+        wildcards = {"**": "(/[^/]+)*", "*": "/[^/]+"}
+        parts = self.pattern.strip("/").split("/")
+        pattern = "".join(wildcards.get(part, "/" + re.escape(part)) for part in parts)
+        return (
+            re.fullmatch(pattern, f"/{namespace.strip('/')}/{name}".replace("//", "/")) is not None
+        )
+
+
+@dataclass(frozen=True)
+class Configuration:
+    """The sections of a parameter file, and values that override them."""
+
+    path: Path
+    sections: tuple[Section, ...]
+    overrides: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, path: str | Path, own_name: str = "") -> "Configuration":
+        """Read a file and check its names. `own_name` is that of a node that has been renamed."""
+        path = Path(path).expanduser()
+        document = read_yaml(path)
+        try:
+            sections = _sections(document)
+            for section in sections:
+                if section.node != own_name:
+                    _check_names(section)
+        except ConfigError as error:
+            raise ConfigError(f"{path}: {error}") from None
+        return cls(path, sections)
+
+    def with_overrides(self, values: Mapping[str, object]) -> "Configuration":
+        """Set each value in every node that has it, or in one: `plant_simulator.noise`."""
+        overrides = {node: dict(self.overrides.get(node, {})) for node in TABLES}
+        for key, value in values.items():
+            prefix, _, rest = key.replace(":", ".").partition(".")
+            name = rest if prefix in TABLES else key
+            owners = [prefix] if prefix in TABLES else [n for n in TABLES if name in TABLES[n]]
+            if not owners:
+                raise ConfigError(f"unknown parameter {quote(name)}; {suggest(name, _ALL_NAMES)}")
+            for node in owners:
+                overrides[node].update(check_values(node, {name: value}))
+        return Configuration(self.path, self.sections, overrides)
+
+    def has(self, node: str) -> bool:
+        """Whether a section names this node."""
+        return any(section.node == node for section in self.sections)
+
+    def values(self, node: str, namespace: str | None = None, name: str = "") -> dict[str, Any]:
+        """What this file sets for a node, which runs as `name` if it has been renamed."""
+        named = name if self.has(name) else node
+        sections = [section for section in self.sections if section.applies_to(named, namespace)]
+        patterns = {section.pattern for section in sections if not section.is_wildcard}
+        if namespace is None and len({pattern for pattern in patterns if "*" not in pattern}) > 1:
+            raise ConfigError(
+                f"{self.path}: holds several of {node}: {', '.join(sorted(patterns))}"
+            )
+        values: dict[str, Any] = {}
+        if node != CONTROLLER:
+            controller = self.values(CONTROLLER, namespace)
+            values = {key: controller[key] for key in SHARED[node] if key in controller}
+        for section in sorted(sections, key=lambda section: not section.is_wildcard):
+            for key, value in section.values.items():
+                if key in TABLES[node] or not (section.is_wildcard or _is_built_in(key)):
+                    values[key] = value
+        try:
+            return {**check_values(node, values), **self.overrides.get(node, {})}
+        except ConfigError as error:
+            raise ConfigError(f"{self.path}: {error}") from None
+
+    def settings(self, node: str, namespace: str | None = None) -> Settings:
+        """A node's settings. A file that says nothing to the node is refused."""
+        if not any(section.applies_to(node, namespace) for section in self.sections):
+            found = ", ".join(section.pattern for section in self.sections) or "none"
+            raise ConfigError(f"{self.path}: has no section '{node}'; its sections: {found}")
+        return Settings(node, self.values(node, namespace))
+
+
+def _is_built_in(name: str) -> bool:
+    """Whether rclpy declares this parameter in every node."""
+    return name.split(".")[0] in ("use_sim_time", "qos_overrides", "start_type_description_service")
+
+
+def _check_names(section: Section) -> None:
+    names = [name for name in section.values if not _is_built_in(name)]
+    if section.is_wildcard:
+        for name in names:
+            if name not in _ALL_NAMES:
+                raise ConfigError(f"unknown parameter {quote(name)}; {suggest(name, _ALL_NAMES)}")
+    elif section.node in TABLES:
+        check_values(section.node, {name: section.values[name] for name in names})
+    elif intended := _intended_node(section.node, names):
+        raise ConfigError(f"unknown node {quote(section.node)}; did you mean '{intended}'?")
+
+
+def _intended_node(name: str, parameters: list[str]) -> str | None:
+    """The node that an unknown section was meant for. Other packages' nodes may share the file."""
+    for node, table in TABLES.items():
+        if parameters and set(parameters) <= set(table) and set(parameters) != {"joints"}:
+            return nearest_name(name, TABLES) or node
+    return nearest_name(name, TABLES, _MISSPELLING_LIKENESS)
+
+
+def _sections(document: object) -> tuple[Section, ...]:
+    if not isinstance(document, dict):
+        raise ConfigError(f"expected node names, each with '{_PARAMETERS_KEY}:' under it")
+    sections: dict[str, dict[str, Any]] = {}
+    for count, (keys, value) in enumerate(_leaves(document, ())):
+        if count > _MOST_KEYS:
+            raise ConfigError(f"has more than the limit of {_MOST_KEYS} keys")
+        if _PARAMETERS_KEY not in keys[1:]:
+            raise ConfigError(
+                f"{quote('.'.join(keys))} must stand under a node's name and '{_PARAMETERS_KEY}:' "
+                "(two underscores)"
+            )
+        split = keys.index(_PARAMETERS_KEY, 1)
+        pattern = "/".join(key.strip("/") for key in keys[:split])
+        values, name = sections.setdefault(pattern, {}), ".".join(keys[split + 1 :])
+        if name in values:
+            raise ConfigError(f"{quote(name)} is given twice for {pattern}")
+        if name:
+            values[name] = value
+    return tuple(Section(pattern, values) for pattern, values in sections.items())
+
+
+def _leaves(
+    mapping: dict[Any, Any], keys: tuple[str, ...]
+) -> Iterator[tuple[tuple[str, ...], Any]]:
+    if len(keys) > 12:
+        raise ConfigError(f"{quote('.'.join(keys))} is nested too deeply")
+    for key, value in mapping.items():
+        if isinstance(value, dict) and value:
+            yield from _leaves(value, (*keys, str(key)))
+        else:
+            yield (*keys, str(key)), value

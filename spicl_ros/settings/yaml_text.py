@@ -1,0 +1,77 @@
+"""YAML read with every scalar left as text.
+
+PyYAML's own typing turns `1e-3` into a string, `010` into 8 and a joint named `no` into False.
+Whoever knows what a value should be converts it instead.
+"""
+
+from pathlib import Path
+from typing import Any, ClassVar
+
+import yaml
+
+from spicl_ros.errors import ConfigError, quote
+
+MOST_FILE_BYTES = 1_000_000
+_DEEPEST_NESTING = 20
+_KEPT_TAGS = ("tag:yaml.org,2002:null", "tag:yaml.org,2002:merge")
+
+
+class _TextLoader(yaml.SafeLoader):
+    yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {  # type: ignore[misc]
+        first: [(tag, pattern) for tag, pattern in resolvers if tag in _KEPT_TAGS]
+        for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+    }
+    _depth = 0
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        self._depth += 1
+        if self._depth > _DEEPEST_NESTING:
+            raise ConfigError(f"nested deeper than the limit of {_DEEPEST_NESTING} levels")
+        node = super().compose_node(parent, index)
+        self._depth -= 1
+        return node
+
+    def compose_mapping_node(self, anchor: Any) -> Any:
+        node = super().compose_mapping_node(anchor)
+        seen = set()
+        for key, _ in node.value:
+            line = key.start_mark.line + 1
+            if not isinstance(key, yaml.ScalarNode):
+                raise ConfigError(f"line {line}: a key must be a name")
+            if key.value in seen:
+                raise ConfigError(f"line {line}: {quote(key.value)} is given twice")
+            seen.add(key.value)
+        return node
+
+    def flatten_mapping(self, node: Any) -> None:
+        super().flatten_mapping(node)
+        # Merges of merges repeat their keys, and would otherwise grow exponentially.
+        node.value = list({key.value: (key, value) for key, value in node.value}.values())
+
+
+def parse_yaml(text: str) -> Any:
+    """Nested dicts, lists, strings and None."""
+    try:
+        return yaml.load(text, _TextLoader)
+    except ConfigError:
+        raise
+    except yaml.MarkedYAMLError as error:
+        place = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
+        raise ConfigError(f"{place}not valid YAML: {error.problem}") from None
+    except (yaml.YAMLError, ValueError, LookupError, AttributeError, RecursionError) as error:
+        # Explicit tags such as !!int reach PyYAML's converters, which raise plain errors.
+        raise ConfigError(f"not valid YAML: {' '.join(str(error).split())[:200]}") from None
+
+
+def read_yaml(path: Path) -> Any:
+    """Parse a file. Errors begin with its name."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(MOST_FILE_BYTES + 1)
+        if len(content) > MOST_FILE_BYTES:
+            raise ConfigError(f"larger than the limit of {MOST_FILE_BYTES} bytes")
+        return parse_yaml(content.decode("utf-8-sig"))
+    except OSError as error:
+        raise ConfigError(f"{path}: cannot be read: {error.strerror}") from None
+    except (ConfigError, UnicodeDecodeError) as error:
+        raise ConfigError(f"{path}: {error}") from None

@@ -1,0 +1,1 @@
+"""Simulated plants, references, the closed loop without ROS, and its scores."""

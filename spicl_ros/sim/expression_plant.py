@@ -1,0 +1,105 @@
+"""A plant given by its equations."""
+
+import math
+
+import numpy as np
+import sympy
+
+from spicl_ros.arrays import Array
+from spicl_ros.control.input_matrix import parse_input_matrix
+from spicl_ros.control.signals import State
+from spicl_ros.errors import ConfigError, SimulationError
+from spicl_ros.model.expression import Expression, check_variable_names, parse_parameter
+from spicl_ros.model.formulas import Formulas
+from spicl_ros.settings.settings import Settings
+
+_LONGEST_SUBSTEP = 0.0025
+
+
+class ExpressionPlant:
+    """ẋ = dynamics(x, t) + g(x)u, integrated by Runge–Kutta with u held between samples."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.joints = settings.joints()
+        self.inputs = settings.inputs()
+        self.period: float = 1.0 / settings["rate"]
+        self._commands = [f"u{number}" for number in range(1, len(self.inputs) + 1)]
+        self._right_side = _right_side(settings, self._commands)
+        self._rates = Formulas(self._right_side, ["t", *self.joints, *self._commands])
+        self._state: list[float] = settings.vector("initial_state", len(self.joints)).tolist()
+        self._noise = settings.vector("noise", len(self.joints))
+        self._random = np.random.default_rng(settings["seed"])
+        self._steps = 0
+
+    @property
+    def time(self) -> float:
+        """Simulated seconds since the start."""
+        return self._steps * self.period
+
+    @property
+    def position(self) -> Array:
+        """The true state, for scores. The controller gets `measure`."""
+        return np.array(self._state)
+
+    def measure(self) -> State:
+        """The sensors' reading. Each call draws new noise."""
+        return State(self._state + self._noise * self._random.standard_normal(len(self._state)))
+
+    def advance(self, command: Array) -> None:
+        """Apply a command for one period."""
+        substeps = math.ceil(self.period / _LONGEST_SUBSTEP - 1e-9)
+        length, held, state = self.period / substeps, command.tolist(), self._state
+        for substep in range(substeps):
+            state = self._runge_kutta(self.time + substep * length, state, held, length)
+        if not math.isfinite(sum(state)):
+            raise SimulationError(
+                f"the plant's state is not finite after {self.time:.3f} s: its dynamics are "
+                "undefined there, or the loop is unstable (K must stay below 2 × rate)"
+            )
+        self._state = state
+        self._steps += 1
+
+    def drift(self, t: float) -> list[Expression]:
+        """The true equations at time `t` with no input, for scores."""
+        values = {sympy.Symbol(name): sympy.Integer(0) for name in self._commands}
+        return [_at_time(rate.xreplace(values), t) for rate in self._right_side]
+
+    def _runge_kutta(self, t: float, x: list[float], u: list[float], h: float) -> list[float]:
+        def slope(after: float, along: list[float]) -> list[float]:
+            return self._rates(
+                t + after, *[a + after * b for a, b in zip(x, along, strict=True)], *u
+            )
+
+        k1 = self._rates(t, *x, *u)
+        k2 = slope(h / 2, k1)
+        k3 = slope(h / 2, k2)
+        k4 = slope(h, k3)
+        slopes = zip(x, k1, k2, k3, k4, strict=True)
+        return [start + h / 6 * (a + 2 * (b + c) + d) for start, a, b, c, d in slopes]
+
+
+def _right_side(settings: Settings, commands: list[str]) -> list[Expression]:
+    joints, texts = settings.joints(), settings["dynamics"]
+    check_variable_names("joints", joints)
+    if len(texts) != len(joints):
+        raise ConfigError(
+            f"dynamics: needs {len(joints)} expressions, one per joint; got {len(texts)}"
+        )
+    if clashes := set(joints) & set(commands):
+        raise ConfigError(f"joints: '{min(clashes)}' is the name of an input in dynamics")
+    rates = parse_parameter("dynamics", texts, [*joints, "t", *commands])
+    inputs = [sympy.Symbol(name) for name in commands]
+    if any(rate.has(*inputs) for rate in rates):
+        return rates
+    entries = parse_input_matrix(settings["g"], joints, len(inputs))
+    applied = sympy.Matrix(len(joints), len(inputs), entries) * sympy.Matrix(inputs)
+    return [rate + effect for rate, effect in zip(rates, applied, strict=True)]
+
+
+def _at_time(expression: Expression, t: float) -> Expression:
+    """Replace each part that depends on time alone by its value."""
+    if expression.free_symbols == {sympy.Symbol("t")}:
+        return sympy.Float(Formulas([expression], ["t"])(t)[0])
+    if not expression.args:
+        return expression
+    return expression.func(*(_at_time(part, t) for part in expression.args))

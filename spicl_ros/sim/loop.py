@@ -1,0 +1,79 @@
+"""The closed loop in one process, with no ROS."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from spicl_ros.control.controller import Controller
+from spicl_ros.errors import ConfigError
+from spicl_ros.model.model import Model
+from spicl_ros.settings.configuration import Configuration
+from spicl_ros.settings.table import CONTROLLER, PLANT, REFERENCE
+from spicl_ros.sim.expression_plant import ExpressionPlant
+from spicl_ros.sim.reference import Reference
+from spicl_ros.sim.run import Run
+
+MOST_RECORDED_STEPS = 5_000_000
+SNAPSHOT_PERIOD = 0.1
+
+
+class Simulation:
+    """A configuration's controller, plant and reference. Building it checks all three."""
+
+    def __init__(self, configuration: Configuration, namespace: str | None = None) -> None:
+        self.controller = Controller(configuration.settings(CONTROLLER, namespace))
+        self.plant_settings = configuration.settings(PLANT, namespace)
+        self.plant = ExpressionPlant(self.plant_settings)
+        self.reference = Reference(configuration.settings(REFERENCE, namespace))
+        for node, parameter, names, expected in (
+            (PLANT, "joints", self.plant.joints, self.controller.joints),
+            (PLANT, "inputs", self.plant.inputs, self.controller.inputs),
+            (REFERENCE, "joints", self.reference.joints, self.controller.joints),
+        ):
+            if names != expected:
+                raise ConfigError(
+                    f"{parameter}: {node} has {list(names)} and {CONTROLLER} has {list(expected)}"
+                )
+
+    @property
+    def steps(self) -> int:
+        """Plant periods in the configured duration."""
+        steps = max(1, round(self.plant_settings["duration"] / self.plant.period))
+        if steps > MOST_RECORDED_STEPS:
+            raise ConfigError(
+                f"duration: {steps} steps are past the limit of {MOST_RECORDED_STEPS}"
+            )
+        return steps
+
+    def run(self, watch: Callable[[float, Model], None] | None = None) -> Run:
+        """Simulate for the configured duration, calling `watch` at each snapshot of θ̂."""
+        plant, controller, steps = self.plant, self.controller, self.steps
+        times = np.empty(steps + 1)
+        measured, desired = np.empty((2, steps + 1, len(plant.joints)))
+        commands = np.empty((steps + 1, len(plant.inputs)))
+        snapshots, thetas = [], []
+        stride = max(1, round(SNAPSHOT_PERIOD / plant.period))
+        for step in range(steps + 1):
+            t, state, setpoint = plant.time, plant.measure(), self.reference.at(plant.time)
+            commands[step] = controller.step(t, state, setpoint)
+            times[step], measured[step], desired[step] = t, state.position, setpoint.position
+            if step % stride == 0 or step == steps:
+                snapshots.append(t)
+                thetas.append(controller.theta)
+                if watch is not None:
+                    watch(t, controller.model)
+            if step < steps:
+                plant.advance(commands[step])
+        return Run(
+            controller.joints,
+            controller.inputs,
+            controller.system.labels,
+            times,
+            measured,
+            desired,
+            commands,
+            np.array(snapshots),
+            np.array(thetas),
+            controller.model,
+            controller.fault,
+        )
