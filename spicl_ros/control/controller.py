@@ -126,6 +126,11 @@ class Controller:
         return self._modes.mode
 
     @property
+    def time(self) -> float | None:
+        """The stamp of the latest state that was used."""
+        return self._clock.now
+
+    @property
     def fault(self) -> str:
         """Why the controller holds, or an empty string."""
         return self._modes.fault
@@ -146,6 +151,7 @@ class Controller:
     def diagnostics(self) -> Diagnostics:
         values: dict[str, str | float | int] = {
             "mode": self.mode.value,
+            "fault": self.fault,
             "tracking_error": float(np.linalg.norm(self.error)),
             "excitation": self._estimator.excitation,
             "ignored_states": self._ignored_states,
@@ -160,7 +166,7 @@ class Controller:
             self._follower.shift(self._clock.elapsed - self._clock.period)
         if tick in (Tick.GAP, Tick.JUMP):
             self._break_window()
-        return tick is not Tick.OLD
+        return tick is not Tick.OLD or self.mode is Mode.WAITING
 
     def _respond(self, t: float, state: State, setpoint: Setpoint | None) -> Array:
         if self.mode in (Mode.WAITING, Mode.DISABLED):

@@ -1,7 +1,7 @@
 """The identified equations."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,8 @@ class Model:
     system: str
     joints: tuple[str, ...]
     coefficients: dict[str, dict[str, float]]
+    uncertainties: dict[str, dict[str, float]] = field(default_factory=dict)
+    status: str = "learning"
 
     @property
     def terms(self) -> frozenset[tuple[str, str]]:

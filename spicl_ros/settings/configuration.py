@@ -98,7 +98,7 @@ class Configuration:
             values = {key: controller[key] for key in SHARED[node] if key in controller}
         for section in sorted(sections, key=lambda section: not section.is_wildcard):
             for key, value in section.values.items():
-                if key in TABLES[node] or not (section.is_wildcard or _is_built_in(key)):
+                if key in TABLES[node] or not (section.is_wildcard or is_built_in(key)):
                     values[key] = value
         try:
             return {**check_values(node, values), **self.overrides.get(node, {})}
@@ -113,13 +113,13 @@ class Configuration:
         return Settings(node, self.values(node, namespace))
 
 
-def _is_built_in(name: str) -> bool:
+def is_built_in(name: str) -> bool:
     """Whether rclpy declares this parameter in every node."""
     return name.split(".")[0] in ("use_sim_time", "qos_overrides", "start_type_description_service")
 
 
 def _check_names(section: Section) -> None:
-    names = [name for name in section.values if not _is_built_in(name)]
+    names = [name for name in section.values if not is_built_in(name)]
     if section.is_wildcard:
         for name in names:
             if name not in _ALL_NAMES:

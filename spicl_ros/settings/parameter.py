@@ -47,6 +47,13 @@ class Parameter:
     choices: tuple[str, ...] = ()
     slider: tuple[float, float] | None = None
 
+    @property
+    def allowed(self) -> str:
+        """The choices or bounds in words, or an empty string."""
+        bounds = ((">", self.above), ("≥", self.at_least), ("≤", self.at_most))
+        stated = [f"{sign} {bound:g}" for sign, bound in bounds if bound is not None]
+        return ", ".join([*self.choices, *stated])
+
     def check(self, value: object) -> Any:
         """The value as a bool, int, float, str or tuple, however YAML or ROS typed it."""
         try:

@@ -10,8 +10,9 @@ from typing import Any, ClassVar
 import yaml
 
 from spicl_ros.errors import ConfigError, quote
+from spicl_ros.settings.text_file import open_text
 
-MOST_FILE_BYTES = 1_000_000
+MOST_FILE_CHARACTERS = 1_000_000
 _DEEPEST_NESTING = 20
 _KEPT_TAGS = ("tag:yaml.org,2002:null", "tag:yaml.org,2002:merge")
 
@@ -49,6 +50,10 @@ class _TextLoader(yaml.SafeLoader):
         node.value = list({key.value: (key, value) for key, value in node.value}.values())
 
 
+# launch_ros tags the lists that it writes to a node's parameter file.
+_TextLoader.add_constructor("tag:yaml.org,2002:python/tuple", _TextLoader.construct_yaml_seq)
+
+
 def parse_yaml(text: str) -> Any:
     """Nested dicts, lists, strings and None."""
     try:
@@ -66,12 +71,12 @@ def parse_yaml(text: str) -> Any:
 def read_yaml(path: Path) -> Any:
     """Parse a file. Errors begin with its name."""
     try:
-        with path.open("rb") as file:
-            content = file.read(MOST_FILE_BYTES + 1)
-        if len(content) > MOST_FILE_BYTES:
-            raise ConfigError(f"larger than the limit of {MOST_FILE_BYTES} bytes")
-        return parse_yaml(content.decode("utf-8-sig"))
+        with open_text(path) as file:
+            content = file.read(MOST_FILE_CHARACTERS + 1)
+        if len(content) > MOST_FILE_CHARACTERS:
+            raise ConfigError(f"larger than the limit of {MOST_FILE_CHARACTERS} characters")
+        return parse_yaml(content)
     except OSError as error:
         raise ConfigError(f"{path}: cannot be read: {error.strerror}") from None
-    except (ConfigError, UnicodeDecodeError) as error:
+    except (ConfigError, UnicodeError) as error:
         raise ConfigError(f"{path}: {error}") from None

@@ -33,20 +33,21 @@ class ExpressionPlant:
 
     @property
     def time(self) -> float:
-        """Simulated seconds since the start."""
         return self._steps * self.period
 
     @property
     def position(self) -> Array:
-        """The true state, for scores. The controller gets `measure`."""
         return np.array(self._state)
 
     def measure(self) -> State:
-        """The sensors' reading. Each call draws new noise."""
         return State(self._state + self._noise * self._random.standard_normal(len(self._state)))
 
-    def advance(self, command: Array) -> None:
-        """Apply a command for one period."""
+    def advance(self, command: Array | None) -> None:
+        if command is not None:
+            self._integrate(command)
+        self._steps += 1
+
+    def _integrate(self, command: Array) -> None:
         substeps = math.ceil(self.period / _LONGEST_SUBSTEP - 1e-9)
         length, held, state = self.period / substeps, command.tolist(), self._state
         for substep in range(substeps):
@@ -57,7 +58,6 @@ class ExpressionPlant:
                 "undefined there, or the loop is unstable (K must stay below 2 × rate)"
             )
         self._state = state
-        self._steps += 1
 
     def drift(self, t: float) -> list[Expression]:
         """The true equations at time `t` with no input, for scores."""

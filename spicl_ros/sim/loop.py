@@ -9,7 +9,7 @@ from spicl_ros.errors import ConfigError
 from spicl_ros.model.model import Model
 from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.table import CONTROLLER, PLANT, REFERENCE
-from spicl_ros.sim.expression_plant import ExpressionPlant
+from spicl_ros.sim.plant import make_plant
 from spicl_ros.sim.reference import Reference
 from spicl_ros.sim.run import Run
 
@@ -23,7 +23,7 @@ class Simulation:
     def __init__(self, configuration: Configuration, namespace: str | None = None) -> None:
         self.controller = Controller(configuration.settings(CONTROLLER, namespace))
         self.plant_settings = configuration.settings(PLANT, namespace)
-        self.plant = ExpressionPlant(self.plant_settings)
+        self.plant = make_plant(self.plant_settings)
         self.reference = Reference(configuration.settings(REFERENCE, namespace))
         for node, parameter, names, expected in (
             (PLANT, "joints", self.plant.joints, self.controller.joints),

@@ -1,0 +1,20 @@
+"""The reference generator, the controller and the plant simulator."""
+
+from launch import LaunchContext, LaunchDescription
+from launch.actions import OpaqueFunction
+
+from spicl_ros.nodes.launching import common_arguments, launch_nodes
+from spicl_ros.settings.configuration import Configuration
+from spicl_ros.sim.loop import Simulation
+
+
+def _nodes(context: LaunchContext) -> list[object]:
+    def check(configuration: Configuration, namespace: str) -> list[str]:
+        Simulation(configuration, namespace)
+        return ["reference_generator", "controller", "plant_simulator"]
+
+    return launch_nodes(context, check)
+
+
+def generate_launch_description() -> LaunchDescription:
+    return LaunchDescription([*common_arguments("sim.yaml"), OpaqueFunction(function=_nodes)])

@@ -1,0 +1,60 @@
+"""What the launch files share. Only they import this, since it needs launch_ros."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from launch.actions import DeclareLaunchArgument, Shutdown
+from launch_ros.actions import Node
+
+from spicl_ros.settings.configuration import Configuration
+from spicl_ros.settings.settings import check_values
+from spicl_ros.settings.shipped import find_config
+from spicl_ros.settings.table import CONTROLLER, GAINS, TABLES
+
+
+def common_arguments(config: str) -> list[Any]:
+    arguments = [
+        ("config", config, "A parameter file, or the name of a shipped one."),
+        ("namespace", "", "The namespace of the nodes and their topics."),
+        ("rqt", "false", "Open rqt_reconfigure."),
+        *((gain, "", TABLES[CONTROLLER][gain].description) for gain in GAINS),
+    ]
+    return [
+        DeclareLaunchArgument(name, default_value=default, description=description)
+        for name, default, description in arguments
+    ]
+
+
+def launch_nodes(
+    context: Any,
+    choose: Callable[[Configuration, str], list[str]],
+    remappings: Sequence[tuple[str, str]] = (),
+) -> list[Any]:
+    """Start the executables that `choose` names. It raises for a bad file, before any starts."""
+    given = context.launch_configurations
+    path, namespace = find_config(given["config"]).resolve(), given["namespace"]
+    gains = {gain: given[gain] for gain in GAINS if given[gain]}
+    configuration = Configuration.read(path).with_overrides(check_values(CONTROLLER, gains))
+    # As text on the command line, because launch_ros would guess at each value's type.
+    typed = [word for gain, text in gains.items() for word in ("-p", f"{gain}:={text}")]
+    executables = choose(configuration, namespace)
+    nodes = [
+        Node(
+            package="spicl_ros",
+            executable=executable,
+            namespace=namespace or None,
+            ros_arguments=["--params-file", str(path), *(typed * (executable == "controller"))],
+            remappings=list(remappings),
+            additional_env={"OPENBLAS_NUM_THREADS": "1"},
+            output="screen",
+            # A watchdog must outlive the others, to hold the arm.
+            on_exit=None if "watchdog" in executables else Shutdown(),
+        )
+        for executable in executables
+    ]
+    if given["rqt"].lower() in ("true", "1"):
+        selected = f"/{namespace.strip('/')}/{CONTROLLER}".replace("//", "/")
+        nodes.append(
+            Node(package="rqt_reconfigure", executable="rqt_reconfigure", arguments=[selected])
+        )
+    return nodes

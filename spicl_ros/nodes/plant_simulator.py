@@ -1,0 +1,105 @@
+"""The `plant_simulator` node."""
+
+import sys
+import time
+from collections.abc import Mapping
+from typing import Any
+
+from sensor_msgs.msg import JointState
+
+from spicl_ros.arrays import Array
+from spicl_ros.errors import StateError
+from spicl_ros.nodes.configured_node import LONGEST_SLEEP, ConfiguredNode
+from spicl_ros.nodes.lock_step import LOCK_STEP
+from spicl_ros.nodes.messages import COMMAND_TYPES, JointReader, state_message
+from spicl_ros.nodes.process import run_node
+from spicl_ros.settings.ros_arguments import RosArguments
+from spicl_ros.settings.table import PLANT
+from spicl_ros.sim.pace import Pace
+from spicl_ros.sim.plant import check_pacing, make_plant
+
+_LOCK_STEP_ORIGIN = 1.0
+"""The first stamp. In ROS a stamp of zero means that there is none."""
+
+_REPEAT_PERIOD = 0.05
+_SILENT_WAIT = 5.0
+_MOST_STEPS_AT_ONCE = 200
+_STATES_KEPT = 100
+
+
+class PlantNode(ConfiguredNode):
+    """Publishes a state, takes the command, and moves on by one period when that is due."""
+
+    def __init__(self, arguments: RosArguments) -> None:
+        super().__init__(PLANT, arguments)
+        settings = self.settings
+        self._plant = make_plant(settings)
+        self._lock_step = settings["lock_step"]
+        self._origin = _LOCK_STEP_ORIGIN if self._lock_step else time.time()
+        self._end = settings["duration"] if settings["stop_at_duration"] else float("inf")
+        self._reader = JointReader(self._plant.inputs)
+        self._command: Array | None = None
+        self._states = self.create_publisher(JointState, "joint_states", _STATES_KEPT)
+        command_type = COMMAND_TYPES[settings["command_message"]]
+        self.create_subscription(command_type, "commands", self._on_command, 10)
+        self._pace = Pace(settings["real_time_factor"], 0.0)
+        self.every(_REPEAT_PERIOD, self._repeat_state)
+        self._publish_state()
+
+    def retune(self, changes: Mapping[str, Any]) -> None:
+        settings = self.settings.changed_live(changes)
+        check_pacing(settings)
+        self._pace = Pace(settings["real_time_factor"], self._plant.time)
+
+    def poll(self) -> float:
+        if self._until_next_step() <= 0.0:
+            self._advance()
+        return max(0.0, min(super().poll(), self._until_next_step()))
+
+    def _until_next_step(self) -> float:
+        plant = self._plant
+        if not self._answered or plant.time + plant.period / 2 > self._end:
+            return LONGEST_SLEEP
+        return self._pace.wait_until(plant.time + plant.period)
+
+    def _advance(self) -> None:
+        self._plant.advance(self._command)
+        if self._lock_step:
+            self._pace.forgive(self._plant.time)
+        else:
+            # A robot moves on under its last command while its computer is busy.
+            for _ in range(_MOST_STEPS_AT_ONCE):
+                if self._until_next_step() <= 0.0:
+                    self._plant.advance(self._command)
+        self._publish_state()
+
+    def _publish_state(self) -> None:
+        plant, frame = self._plant, LOCK_STEP if self._lock_step else ""
+        self._state = state_message(plant.joints, plant.measure(), self._origin + plant.time, frame)
+        self._answered = not self._lock_step
+        self._published_at = time.monotonic()
+        self._states.publish(self._state)
+
+    def _repeat_state(self) -> None:
+        waited = time.monotonic() - self._published_at
+        if not self._answered and waited >= _REPEAT_PERIOD:
+            self._states.publish(self._state)
+            if waited >= _SILENT_WAIT:
+                self.warn_rarely("waiting", "waiting for a command: is the controller enabled?")
+
+    def _on_command(self, message: Any) -> None:
+        if self._lock_step and message.header.stamp != self._state.header.stamp:
+            return
+        try:
+            self._command = self._reader.read_command(message)
+            self._answered = True
+        except StateError as error:
+            self.warn_rarely("command", f"ignored a command: {error}")
+
+
+def main() -> int:
+    return run_node(PLANT, PlantNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
