@@ -17,7 +17,11 @@ spicl_controller:
       size: 20
       target: 0.5
       improvement: 1.0
+    update:
+      step: explicit
+      normalise: false
     sparsity:
+      weights: uniform
       threshold: 0.05
     projection:
       radius: 5.0

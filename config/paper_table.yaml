@@ -13,7 +13,11 @@ spicl_controller:
       degree: 3
     memory:
       kind: none
+    update:
+      step: explicit
+      normalise: false
     sparsity:
+      weights: uniform
       threshold: 0.05
     projection:
       radius: 5.0

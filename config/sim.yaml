@@ -1,26 +1,15 @@
 # The default simulation: the paper's plant, reference and cubic library.
 spicl_controller:
   ros__parameters:
-    K: 10.0
-    Gamma: 1.0
-    gamma: 0.1
-    lambda: 0.01
-    kappa: 0.01
-    T: 0.25
+    K: 10.0        # feedback
+    Gamma: 1.0     # how fast the coefficients move
+    gamma: 1000.0  # how much the memory outweighs the tracking error
+    lambda: 1.0    # how much a term must explain to be kept
+    kappa: 0.01    # how much large windows are discounted
+    T: 0.25        # window length [s]
     joints: [x1, x2]
     library:
       degree: 3
-    memory:
-      kind: stack
-      period: 0.05
-      size: 20
-      target: 0.5
-      improvement: 1.0
-    sparsity:
-      threshold: 0.05
-    projection:
-      radius: 5.0
-      margin: 0.5
     command_message: joint_state
 
 plant_simulator:

@@ -29,6 +29,14 @@ class TrajectoryError(SpiclError, ValueError):
     """A trajectory is refused."""
 
 
+class ModelFileError(SpiclError, ValueError):
+    """A model file cannot be read or written, or belongs to another machine."""
+
+
+class LogError(SpiclError, ValueError):
+    """A recording cannot be read, or holds too little to identify from."""
+
+
 class SimulationError(SpiclError):
     """A simulation cannot go on."""
 

@@ -1,6 +1,7 @@
 """The controller: a state and a setpoint in, a command out, and a model that improves."""
 
 import math
+import operator
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -8,16 +9,17 @@ import numpy as np
 
 from spicl_ros.arrays import Array
 from spicl_ros.control.clock import Clock, Tick
-from spicl_ros.control.diagnostics import Diagnostics, Level
-from spicl_ros.control.first_order import FirstOrderSystem, Sample
+from spicl_ros.control.diagnostics import Diagnostics, diagnose
 from spicl_ros.control.follower import Follower
+from spicl_ros.control.law import Floats, Measurement
+from spicl_ros.control.learner import Learner
+from spicl_ros.control.limits import Limits
 from spicl_ros.control.modes import Fault, Mode, Modes
-from spicl_ros.control.signals import Setpoint, State, as_vector
+from spicl_ros.control.signals import Setpoint, State, is_sane
+from spicl_ros.control.systems import make_law
 from spicl_ros.control.trajectory import Trajectory
-from spicl_ros.errors import TrajectoryError
-from spicl_ros.learning.estimator import Estimator
+from spicl_ros.errors import ConfigError, TrajectoryError
 from spicl_ros.learning.gains import Gains
-from spicl_ros.learning.window import TIME_TOLERANCE
 from spicl_ros.model.model import Model
 from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.settings import Settings, check_values
@@ -26,24 +28,25 @@ from spicl_ros.settings.table import CONTROLLER
 
 
 class Controller:
-    """SP-ICL. The ROS node and the ROS-free loop both call this."""
+    """SP-ICL. The ROS nodes and the ROS-free loop all call this."""
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.joints = settings.joints()
         self.inputs = settings.inputs()
-        self.system = FirstOrderSystem(settings)
-        self.error: Array = np.zeros(len(self.joints))
-        """Desired − measured position, at the latest step."""
-        self._estimator = Estimator(self.system.layout, settings)
+        self._law = make_law(settings)
+        self.equations = self._law.equations
+        self._learner = Learner(self._law, settings)
+        self._learns: bool = settings["learn"]
+        self._limits = Limits(settings, self._law.bounds.effort)
         self._modes = Modes(settings["enabled"])
         self._clock = Clock()
-        self._follower = Follower(self.joints)
-        self._early_trajectory: Trajectory | None = None
-        self._hold_position = np.zeros(len(self.joints))
-        self._command = np.zeros(len(self.inputs))
-        self._samples: list[Sample] = []
-        self._ignored_states = 0
+        self._follower = Follower(self.joints, self._law.bounds)
+        self._error: Floats = [0.0] * len(self.joints)
+        self._position: Floats | None = None
+        self._hold_position: Floats | None = None
+        self._command: Array | None = None
+        self._counts = {"states": 0, "ignored_states": 0, "gaps": 0, "limited_commands": 0}
 
     @classmethod
     def from_yaml(
@@ -56,7 +59,7 @@ class Controller:
     def step(self, t: float, state: State, setpoint: Setpoint | None = None) -> Array:
         """The command to apply from `t` until the next step. See `command`."""
         command = self.command(t, state, setpoint)
-        self.learn()
+        self._learner.work()
         return command
 
     def command(self, t: float, state: State, setpoint: Setpoint | None = None) -> Array:
@@ -65,70 +68,79 @@ class Controller:
         With no setpoint, it comes from the trajectory given to `follow`. A state that is not
         finite, repeated or out of order is ignored, and the last command is returned again.
         """
-        size = len(self.joints)
-        state = State(as_vector(state.position, size, "the state's position"))
-        if setpoint is not None:
-            setpoint = Setpoint(
-                as_vector(setpoint.position, size, "the setpoint's position"),
-                as_vector(setpoint.velocity, size, "the setpoint's velocity"),
-            )
-        if math.isfinite(t + state.position.sum()) and self._advance_clock(t):
-            with np.errstate(all="ignore"):
-                self._command = self._respond(t, state, setpoint)
-        else:
-            self._ignored_states += 1
+        measured, clock = self._law.read(state), self._clock
+        if measured is None or not math.isfinite(t):
+            return self._ignore(t)
+        tick = clock.advance(t)
+        if tick is Tick.OLD and self._modes.mode is not Mode.WAITING:
+            return self._ignore(t)
+        if tick is not Tick.NEXT:
+            self._resume(tick)
+        measured = self._law.complete(measured, clock.elapsed if tick is Tick.NEXT else None)
+        self._position = measured.position
+        self._counts["states"] += 1
+        elapsed = clock.period if tick is Tick.JUMP else clock.elapsed
+        self._command = self._respond(t, measured, setpoint, elapsed)
         return self._command.copy()
 
     def learn(self) -> None:
-        """The second half of `step`: hand the estimator what has happened since it last ran."""
-        samples = self._samples
-        due = max(self._estimator.period - TIME_TOLERANCE, 0.0)
-        if len(samples) < 2 or samples[-1].time - samples[0].time < due:
-            return
-        with np.errstate(all="ignore"):
-            self._estimator.learn(self.system.batch(samples))
-        del samples[:-1]
+        """The second half of `step`: one small piece of learning."""
+        self._learner.work()
+
+    def lose_states(self, elapsed: float) -> Array:
+        """Fault because no state comes, and give the command `elapsed` seconds after the last."""
+        if self._position is None:
+            return np.zeros(len(self.inputs))
+        if self.mode is not Mode.DISABLED:
+            self._modes.fail("stale states: none was usable within limits.state_timeout")
+        self._learner.interrupt()
+        self._hold_position = None
+        self._command = self._limits.apply(self._law.blind(self._position), self._command, elapsed)
+        return self._command.copy()
+
+    def fail(self, reason: str) -> None:
+        """Begin a hold for a reason that the caller has found."""
+        if self.mode is Mode.TRACKING:
+            self._hold_position = None
+        self._modes.fail(reason)
 
     def follow(self, trajectory: Trajectory) -> None:
         """Replace the trajectory. A refused one raises TrajectoryError, and the old one goes on."""
-        if self.mode is Mode.WAITING:
-            trajectory.waypoints(self.joints)
-            self._early_trajectory = trajectory
-        elif self.mode is Mode.TRACKING and self._clock.now is not None:
-            self._follower.accept(trajectory, self._clock.now)
-        else:
+        if self.mode not in (Mode.WAITING, Mode.TRACKING):
             raise TrajectoryError(f"the controller is {self.mode.value}")
+        now = self._clock.now if self.mode is Mode.TRACKING else None
+        self._follower.accept(trajectory, now, self._limits.tracking_error)
 
     def has_trajectory_at(self, t: float) -> bool:
         """Whether waypoints reach past `t`. A lock-step simulation waits until they do."""
-        return self._early_trajectory is not None or self._follower.covers(t)
+        return self._follower.covers(t)
 
     def set_parameters(self, changes: Mapping[str, object]) -> None:
         """Change live parameters, all or none: a refused value raises ConfigError."""
         settings = self.settings.changed_live(changes)
-        gains = Gains.from_settings(settings, self.system.layout.size)
-        self.system.tune(settings)
-        self._estimator.set_gains(gains)
+        gains = Gains.from_settings(settings, self.equations.terms.layout.size)
+        limits = Limits(settings, self._law.bounds.effort)
+        self._law.tune(settings)
+        self._learner.estimator.set_gains(gains)
         self._modes.set_enabled(settings["enabled"])
-        self.settings = settings
+        self.settings, self._limits, self._learns = settings, limits, settings["learn"]
 
     def reset(self) -> None:
         """Empty the memory and return to the starting model."""
-        self._estimator.reset()
-        self._break_window()
+        self._learner.reset()
 
     def clear_fault(self) -> None:
         """End a hold. Tracking starts again from the next measured position."""
         self._modes.clear_fault()
 
+    def save_model(self) -> None:
+        if not self.settings["model_file"]:
+            raise ConfigError("model_file: is not set, so there is nowhere to save the model")
+        self.model.save(self.settings["model_file"])
+
     @property
     def mode(self) -> Mode:
         return self._modes.mode
-
-    @property
-    def time(self) -> float | None:
-        """The stamp of the latest state that was used."""
-        return self._clock.now
 
     @property
     def fault(self) -> str:
@@ -136,74 +148,82 @@ class Controller:
         return self._modes.fault
 
     @property
+    def time(self) -> float | None:
+        """The stamp of the latest state that was used."""
+        return self._clock.now
+
+    @property
+    def error(self) -> Array:
+        """Desired − measured position, at the latest step."""
+        return np.array(self._error)
+
+    @property
     def theta(self) -> Array:
-        """θ̂, shape (p,). `system.labels` gives each entry's (equation, term)."""
-        return self._estimator.theta.copy()
+        """θ̂, shape (p,). `equations.terms.labels` gives each entry's (equation, term)."""
+        return self._learner.estimator.theta.copy()
 
     @property
     def model(self) -> Model:
-        coefficients: dict[str, dict[str, float]] = {joint: {} for joint in self.joints}
-        for (joint, term), value in zip(self.system.labels, self.theta.tolist(), strict=True):
-            if abs(value) > self.settings["sparsity.threshold"]:
-                coefficients[joint][term] = value
-        return Model(self.settings["system"], self.joints, coefficients)
+        estimator = self._learner.estimator
+        return self.equations.model(estimator.theta, estimator.uncertainties, estimator.status)
 
     def diagnostics(self) -> Diagnostics:
-        values: dict[str, str | float | int] = {
-            "mode": self.mode.value,
-            "fault": self.fault,
-            "tracking_error": float(np.linalg.norm(self.error)),
-            "excitation": self._estimator.excitation,
-            "ignored_states": self._ignored_states,
-        }
-        if self.fault:
-            return Diagnostics(Level.ERROR, f"{self.mode.value}: {self.fault}", values)
-        return Diagnostics(Level.OK, self.mode.value, values)
+        figures = {"tracking_error": math.hypot(*self._error), **self._counts}
+        return diagnose(self._modes, self._learner.estimator, self.equations.terms, figures)
 
-    def _advance_clock(self, t: float) -> bool:
-        tick = self._clock.advance(t)
+    def _ignore(self, t: float) -> Array:
+        self._counts["ignored_states"] += 1
+        clock = self._clock
+        if clock.now is not None and t - clock.now > self._limits.state_timeout:
+            return self.lose_states(clock.period)
+        if self._command is None:
+            return np.zeros(len(self.inputs))
+        return self._limits.apply(self._command, None, 0.0).copy()
+
+    def _resume(self, tick: Tick) -> None:
+        """After missing states, or a clock that was set."""
+        self._counts["gaps"] += self._position is not None
+        self._learner.interrupt()
         if tick is Tick.JUMP:
             self._follower.shift(self._clock.elapsed - self._clock.period)
-        if tick in (Tick.GAP, Tick.JUMP):
-            self._break_window()
-        return tick is not Tick.OLD or self.mode is Mode.WAITING
 
-    def _respond(self, t: float, state: State, setpoint: Setpoint | None) -> Array:
-        if self.mode in (Mode.WAITING, Mode.DISABLED):
-            self._start_from(t, state)
-        if self.mode is Mode.TRACKING:
+    def _respond(
+        self, t: float, measured: Measurement, setpoint: Setpoint | None, elapsed: float
+    ) -> Array:
+        modes = self._modes
+        if modes.mode is Mode.WAITING or modes.mode is Mode.DISABLED:
+            self._start_from(t, measured.position)
+        if modes.mode is Mode.TRACKING:
             try:
-                return self._track(t, state, setpoint or self._follower.sample(t))
+                return self._track(t, measured, setpoint or self._follower.sample(t), elapsed)
             except Fault as fault:
-                self._modes.fail(str(fault))
-                self._hold_position = state.position
-        self._break_window()
-        self.error = self._hold_position - state.position
-        command = self.system.hold(state, self._hold_position, self._estimator.theta)
-        return command if np.isfinite(command).all() else np.zeros_like(command)
+                self.fail(str(fault))
+        self._learner.interrupt()
+        self._hold_position = self._hold_position or measured.position
+        self._error = list(map(operator.sub, self._hold_position, measured.position))
+        with np.errstate(all="ignore"):
+            command = np.nan_to_num(self._law.hold(measured, self._hold_position), True, 0, 0, 0)
+        return self._limits.apply(command, self._command, elapsed)
 
-    def _start_from(self, t: float, state: State) -> None:
-        self._hold_position = state.position
-        self._follower.rest_at(state.position)
-        self._break_window()
-        early, self._early_trajectory = self._early_trajectory, None
+    def _start_from(self, t: float, position: Floats) -> None:
+        self._hold_position = position
+        self._learner.interrupt()
+        self._follower.start(t, position, self._limits.tracking_error)
         if self.mode is Mode.WAITING:
             self._modes.start()
-            if early is not None and (early.start is None or early.start + early.times[-1] >= t):
-                self._follower.accept(early, t)
 
-    def _track(self, t: float, state: State, setpoint: Setpoint) -> Array:
-        self.error = setpoint.position - state.position
-        command = self.system.command(state, setpoint, self._estimator.theta)
-        if not math.isfinite(command.sum()):
+    def _track(self, t: float, measured: Measurement, setpoint: Setpoint, elapsed: float) -> Array:
+        wanted, self._error, record = self._law.track(measured, setpoint)
+        self._limits.check_error(self._error)
+        values = wanted.tolist()
+        if not is_sane(values):
             raise Fault("the command is not finite")
-        if self.settings["learn"]:
-            self._samples.append(Sample(t, state, setpoint, command))
+        command = self._limits.apply(wanted, self._command, elapsed)
+        applied = values if command is wanted else command.tolist()
+        if limited := applied != values:
+            self._counts["limited_commands"] += 1
+        if self._learns:
+            self._learner.record([t, *record, *applied], limited)
         else:
-            self._break_window()
+            self._learner.interrupt()
         return command
-
-    def _break_window(self) -> None:
-        if self._samples:
-            self._samples.clear()
-            self._estimator.restart_window()

@@ -1,92 +1,93 @@
-"""The paper's system, ẋ = f₀(x) + Y(x)θ + g(x)u, and its control law."""
+"""The paper's system, ẋ = f₀(x) + Y(x)θ + g(x)u."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+import math
+from functools import lru_cache
 
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.control.feedback_gain import feedback_gain
+from spicl_ros.control.equations import Equations
 from spicl_ros.control.input_matrix import InputMatrix
-from spicl_ros.control.modes import Fault
-from spicl_ros.control.signals import Setpoint, State
+from spicl_ros.control.terms import Terms
 from spicl_ros.errors import ConfigError
-from spicl_ros.learning.layout import Layout
+from spicl_ros.learning.problem import Problem
 from spicl_ros.learning.window import Batch
 from spicl_ros.model.expression import check_variable_names, parse_parameter
 from spicl_ros.model.formulas import Formulas
 from spicl_ros.model.library import polynomial_library
 from spicl_ros.settings.settings import Settings
 
-
-class Sample(NamedTuple):
-    """One step, kept until the estimator has seen it. The command acts from `time` on."""
-
-    time: float
-    state: State
-    setpoint: Setpoint
-    command: Array
+_SMALLEST_SHARE = 3e-4
+_TOLERANCE = 5e-3
+_BACKGROUND_SHARE = 0.03
+_PRICE_PER_DEGREE = 0.25
 
 
-class FirstOrderSystem:
+class FirstOrder(Equations):
     """Every equation draws on the same terms φ(x), so Y = I ⊗ φᵀ."""
 
     def __init__(self, settings: Settings) -> None:
-        joints = settings.joints()
+        super().__init__(settings)
+        joints, degree = self.joints, settings["library.degree"]
         check_variable_names("joints", joints)
-        self.library = polynomial_library(
-            joints, settings["library.degree"], settings["library.terms"], len(joints)
-        )
-        self.layout = Layout(rows=len(joints), own=len(self.library))
-        self.labels = [(joint, term) for joint in joints for term in self.library.names]
+        library = polynomial_library(joints, degree, self._extra_terms(joints), len(joints))
+        self.terms = Terms(joints, library)
         known = settings["known_dynamics"] or ("0",) * len(joints)
         if len(known) != len(joints):
             raise ConfigError(
                 f"known_dynamics: needs {len(joints)} expressions, one per joint; got {len(known)}"
             )
         self.known_dynamics = parse_parameter("known_dynamics", known, joints)
-        self._known = Formulas(self.known_dynamics, joints)
-        self._input_matrix = InputMatrix(settings["g"], joints, len(settings.inputs()))
-        self.tune(settings)
+        self.relative_to = "known_dynamics" if settings["known_dynamics"] else "zero"
+        extra = self.known_dynamics if settings["known_dynamics"] else []
+        self.functions = Formulas([*library.expressions, *extra], joints)
+        """φ(x), followed by f₀(x) if there is one."""
+        self.input_matrix = InputMatrix(settings["g"], joints, len(settings.inputs()))
 
-    def tune(self, settings: Settings) -> None:
-        self._gain = feedback_gain(settings["K"], self.layout.rows)
+        # Between terms that explain as much, the lower degree wins.
+        prices = np.ones(len(library))
+        for order in range(degree):
+            lower, all_monomials = (math.comb(len(joints) + d, d) for d in (order, degree))
+            prices[lower:all_monomials] += _PRICE_PER_DEGREE
+        self.problem = Problem(
+            self.terms.layout,
+            *self._start(),
+            prices=self._prices(np.tile(prices, len(joints))),
+            named=np.ones(self.terms.layout.size, dtype=bool),
+            inertia=np.ones(len(joints)),
+            smallest_share=_SMALLEST_SHARE,
+            tolerance=_TOLERANCE,
+        )
 
-    def command(self, state: State, setpoint: Setpoint, theta: Array) -> Array:
-        """u = g⁺(x)(ẋ_d − f₀(x) − Y(x)θ̂ − Ke), with e = x − x_d."""
-        x = state.position.tolist()
-        feedback = self._gain @ (state.position - setpoint.position)
-        rate = setpoint.velocity - self._drift(x, theta) - feedback
-        command, full_rank = self._input_matrix.solve(x, rate)
-        if not full_rank:
-            raise Fault(f"g lost rank at x = {np.array2string(state.position, precision=4)}")
-        return command
+    def batch(self, durations: Array, states: Array, commands: Array, moving: bool) -> Batch:
+        """Integrate over m intervals, given m + 1 states and the m commands held between them.
 
-    def hold(self, state: State, position: Array, theta: Array) -> Array:
-        """Stay at `position`, with as much of the model and of g as can still be evaluated."""
-        x = state.position.tolist()
-        drift = np.nan_to_num(self._drift(x, theta), nan=0.0, posinf=0.0, neginf=0.0)
-        return self._input_matrix.solve(x, -drift - self._gain @ (state.position - position))[0]
+        Simpson's rule needs each interval's middle. With the command held, the path bends by the
+        drift alone, whose change the neighbouring intervals show.
+        """
+        lengths, count, own = durations[:, None], len(durations), self.terms.layout.own
+        steps = states[1:] - states[:-1]
+        points = np.empty((2 * count + 1, states.shape[1]))
+        points[::2], points[1::2] = states, states[:-1] + 0.5 * steps
+        applied = lengths * self.input_matrix.apply(points, commands)
+        if count > 2 and durations.min() > 0.5 * durations.max():
+            points[1::2] -= lengths / 8.0 * (_slopes(count) @ ((steps - applied) / lengths))
+            if not self.input_matrix.is_constant:
+                points[1::2] -= lengths / 8.0 * self.input_matrix.change(states, commands)
+                applied = lengths * self.input_matrix.apply(points, commands)
+        values = self.functions.over(*points.T)
+        integrals = (values[:-1:2] + 4.0 * values[1::2] + values[2::2]) * (lengths / 6.0)
 
-    def batch(self, samples: Sequence[Sample]) -> Batch:
-        """Integrate between samples: terms of x by the trapezoid rule, the held command exactly."""
-        durations = np.diff([sample.time for sample in samples])
-        states = np.array([sample.state.position for sample in samples])
-        commands = np.array([sample.command for sample in samples[:-1]])
-        errors = states[1:] - [sample.setpoint.position for sample in samples[1:]]
-        terms = self.library.evaluate.over(*states.T)
-        applied = np.einsum("inm,im->in", _midpoints(self._input_matrix.over(states)), commands)
-        explained = _midpoints(self._known.over(*states.T)) + applied
-
-        lengths = durations[:, None]
-        increments = np.empty((len(durations), self.layout.rows, self.layout.own + 1))
-        increments[..., :-1] = (lengths * _midpoints(terms))[:, None]
-        increments[..., -1] = np.diff(states, axis=0) - lengths * explained
-        return Batch(durations, increments, drive=(lengths * errors).T @ terms[1:])
-
-    def _drift(self, x: list[float], theta: Array) -> Array:
-        return theta.reshape(self.layout.rows, -1) @ self.library.evaluate(*x) + self._known(*x)
+        increments = np.empty((count, len(self.joints), own + 1))
+        increments[..., :-1] = integrals[:, None, :own]
+        increments[..., -1] = steps - applied
+        if self.relative_to == "known_dynamics":
+            increments[..., -1] -= integrals[:, own:]
+        background = np.abs(applied).sum(axis=0) * (_BACKGROUND_SHARE / durations.sum())
+        return Batch(durations, increments, background, moving=moving)
 
 
-def _midpoints(values: Array) -> Array:
-    return 0.5 * (values[1:] + values[:-1])
+@lru_cache(maxsize=16)
+def _slopes(count: int) -> Array:
+    """The matrix of central differences, one-sided at the ends."""
+    return np.gradient(np.eye(count), axis=0, edge_order=2)

@@ -46,16 +46,32 @@ class InputMatrix:
             self._constant, full_rank = self._invert([0.0] * len(states))
             if not full_rank:
                 raise ConfigError("g: must have full row rank")
+            self._transposed = self._over(np.zeros((1, len(states))))[0].T
+        self._is_identity = not texts
 
     def solve(self, state: Sequence[float], rate: Array) -> tuple[Array, bool]:
         """u = g⁺(x)·rate, and whether g has full rank. Without it, u acts where it still can."""
         if self._constant is not None:
-            return self._constant @ rate, True
+            return rate if self._is_identity else self._constant.dot(rate), True
         inverse, full_rank = self._invert(state)
         return inverse @ rate, full_rank
 
-    def over(self, states: Array) -> Array:
-        """g at each of many states: (samples, n) → (samples, n, m)."""
+    @property
+    def is_constant(self) -> bool:
+        return self._constant is not None
+
+    def apply(self, points: Array, commands: Array) -> Array:
+        """The mean of g(x)u over m intervals, from 2m + 1 states at their ends and middles."""
+        if self._constant is not None:
+            return commands @ self._transposed
+        g = self._over(points)
+        return np.einsum("inm,im->in", (g[:-1:2] + 4.0 * g[1::2] + g[2::2]) / 6.0, commands)
+
+    def change(self, states: Array, commands: Array) -> Array:
+        """How much g(x)u changes over each of m intervals, from the m + 1 states at their ends."""
+        return np.einsum("inm,im->in", np.diff(self._over(states), axis=0), commands)
+
+    def _over(self, states: Array) -> Array:
         return self._entries.over(*states.T).reshape(-1, *self._shape)
 
     def _invert(self, state: Sequence[float]) -> tuple[Array, bool]:

@@ -1,11 +1,11 @@
 """What goes into a control step."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from spicl_ros.arrays import Array
 from spicl_ros.errors import StateError
 
 
@@ -27,12 +27,18 @@ class Setpoint:
     acceleration: Any = None
 
 
-def as_vector(values: Any, size: int, name: str) -> Array:
-    """A float array of one entry per joint, which the caller's later edits cannot reach."""
-    try:
-        vector = np.array(values, dtype=float, ndmin=1)
-    except (TypeError, ValueError):
-        raise StateError(f"{name} must be {size} numbers, one per joint") from None
-    if vector.shape != (size,):
-        raise StateError(f"{name} must be {size} numbers, one per joint; got shape {vector.shape}")
-    return vector
+def as_floats(values: Any, size: int, name: str) -> list[float]:
+    """One plain float per joint. At these sizes a list is quicker to handle than an array."""
+    if type(values) is not np.ndarray or values.dtype.kind != "f":
+        try:
+            values = np.array(values, dtype=float, ndmin=1)
+        except (TypeError, ValueError):
+            raise StateError(f"{name} must be {size} numbers, one per joint") from None
+    if values.shape != (size,):
+        raise StateError(f"{name} must be {size} numbers, one per joint; got shape {values.shape}")
+    return values.tolist()
+
+
+def is_sane(values: list[float]) -> bool:
+    """Whether all are finite, and small enough that arithmetic on them cannot overflow."""
+    return math.hypot(*values) < 1e100

@@ -6,10 +6,30 @@ from typing import Any
 
 import numpy as np
 
-from spicl_ros.arrays import Array
+from spicl_ros.arrays import Array, Mask
 from spicl_ros.errors import TrajectoryError, quote, suggest
 
 MOST_POINTS = 100_000
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """What the machine allows, per joint, with infinity for no bound. `effort` is per input.
+
+    leap: how far a setpoint may jump at once. wraps: the angles for which 2π more is the same.
+    """
+
+    lower: Array
+    upper: Array
+    speed: Array
+    leap: Array
+    effort: Array
+    wraps: Mask
+
+    @classmethod
+    def none(cls, joints: int, inputs: int) -> "Bounds":
+        free = np.full(joints, np.inf)
+        return cls(-free, free, free, free, np.full(inputs, np.inf), np.zeros(joints, dtype=bool))
 
 
 @dataclass(frozen=True)

@@ -1,62 +1,134 @@
-"""The estimate θ̂ and the law that moves it."""
+"""The estimate θ̂, moved by the tracking error and by the memory."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from spicl_ros.arrays import Array
 from spicl_ros.learning.gains import Gains
 from spicl_ros.learning.history_stack import HistoryStack
-from spicl_ros.learning.layout import Layout
+from spicl_ros.learning.identifier import Identifier
+from spicl_ros.learning.problem import Problem
 from spicl_ros.learning.projection import Ball
+from spicl_ros.learning.update_law import UpdateLaw
 from spicl_ros.learning.window import Batch, Window
+from spicl_ros.model.status import Status
 from spicl_ros.settings.settings import Settings
 
 
-class Estimator:
-    """θ̂̇ ∈ proj(Γ(Yᵀe + γ(𝒰 − 𝒴θ̂))) − λγΓ·SGN(θ̂)."""
+class Drive(NamedTuple):
+    """∫Yᵀe dt over a step, and how strongly each coefficient acts back on it: Σ Yᵢ² / K."""
 
-    def __init__(self, layout: Layout, settings: Settings) -> None:
-        self._layout = layout
+    integral: Array
+    feedback: Array
+    seconds: float
+
+
+class Estimator:
+    """One law. The paper's is the case of a history stack, uniform weights and explicit steps."""
+
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self._problem = problem
         self._settings = settings
         self._ball = Ball(settings["projection.radius"], settings["projection.margin"])
-        self._gains = Gains.from_settings(settings, layout.size)
-        self.period = 0.0
+        self._gains = Gains.from_settings(settings, problem.layout.size)
+        self._kind = settings["memory.kind"]
+        self.is_explicit: bool = settings["update.step"] == "explicit"
+        self._normalises = settings["update.normalise"]
         self.reset()
 
     def reset(self) -> None:
         """Empty the memory and return to the starting model."""
-        settings = self._settings
-        self.theta: Array = np.zeros(self._layout.size)
-        self._window = Window(settings["T"], settings["memory.period"])
+        settings, size = self._settings, self._problem.layout.size
+        self.theta: Array = self._problem.start.copy()
+        self.identifier = Identifier(self._problem, self._gains, settings["memory.forgets"])
+        self._stack_window = Window(settings["T"], averaged=False)
         self._stack = HistoryStack(
-            self._layout.size,
-            settings["memory.size"],
-            settings["memory.target"],
-            settings["memory.improvement"],
+            size, settings["memory.size"], settings["memory.target"], settings["memory.improvement"]
         )
+        self._information = np.zeros((size, size))
         self.set_gains(self._gains)
 
     def set_gains(self, gains: Gains) -> None:
-        self._gains = gains
-        self._window.length = gains.window_length
-        self._stack.set_kappa(gains.normalisation)
+        self._gains = self.identifier.gains = gains
+        self._stack_window.length = gains.window_length
+        if self._kind == "stack":
+            self._stack.set_kappa(gains.normalisation)
+        self._compose_law()
 
     def restart_window(self) -> None:
         """Call after any break in the samples."""
-        self._window.restart()
+        self._stack_window.restart()
+        self.identifier.restart_window()
+
+    def remember(self, batch: Batch) -> Iterator[None]:
+        """Give the memory a period's samples. Pauses after each small piece of the work."""
+        if not np.isfinite(batch.increments.sum() ** 2):
+            self.restart_window()
+            return
+        self.identifier.observe(batch)
+        if self._kind == "stack" and (span := self._stack_window.add(batch)) is not None:
+            yield
+            regressor = self._problem.layout.dense(span.pair[:, :-1])
+            usable = np.reshape(span.usable, (-1, 1))
+            self._stack.offer(usable * np.hstack([regressor, span.pair[:, -1:]]))
+            self._compose_law()
+        if self.identifier.review_due:
+            yield
+            yield from self.identifier.review()
+            self._compose_law()
+
+    def step(self, drive: Drive) -> None:
+        """Advance θ̂ by one step of the law."""
+        law, integral = self._law, drive.integral
+        if self._normalises:
+            # The drive is explicit, and stable only while hΓ‖Y‖² < K.
+            integral = integral / (1.0 + 2.0 * drive.seconds * (law.adaptation @ drive.feedback))
+        step = law.explicit_step if self.is_explicit else law.implicit_step
+        theta = step(self.theta, integral, drive.seconds)
+        if np.isfinite(theta.sum()):
+            self.theta = theta
+
+    @property
+    def uncertainties(self) -> Array:
+        """The fit's standard errors, widened by how far θ̂ still is from that fit."""
+        return np.hypot(self.identifier.standard_errors, self.theta - self.identifier.theta)
+
+    @property
+    def status(self) -> Status:
+        """The fit's status. It has not converged while θ̂ holds other terms than the fit."""
+        status = self.identifier.status
+        lags = status is Status.CONVERGED and ((self.theta == 0) != (self.identifier.theta == 0))
+        return Status.LEARNING if np.any(lags) else status
 
     @property
     def excitation(self) -> float:
-        """λ_min(𝒴)."""
-        return self._stack.smallest_eigenvalue
+        """The stack's λ_min(𝒴), or else the least share of a term that no others mimic."""
+        if self._kind == "stack":
+            return self._stack.smallest_eigenvalue
+        return min(block.excitation for block in self.identifier.blocks)
 
-    def learn(self, batch: Batch) -> None:
-        """Advance θ̂ to the end of a batch."""
-        window = self._window.add(batch)
-        if window is not None and self._settings["memory.kind"] == "stack":
-            self._stack.offer(np.hstack([self._layout.dense(window[:, :-1]), window[:, -1:]]))
-        gains, theta, step = self._gains, self.theta, float(batch.durations.sum())
-        recall = gains.memory * (self._stack.evidence - self._stack.information @ theta)
-        rate = gains.adaptation * (self._layout.total(batch.drive) / step + recall)
-        shrinkage = gains.sparsity * gains.memory * gains.adaptation * np.sign(theta)
-        rate = self._ball.project(theta, rate, gains.adaptation) - shrinkage
-        self.theta = self._ball.clip(theta + step * rate)
+    def _compose_law(self) -> None:
+        gains, recalls = self._gains, [block.recall for block in self.identifier.blocks]
+        sizes = np.concatenate([recall.information.diagonal() for recall in recalls])
+        adaptation, weights = gains.adaptation, np.minimum(self._problem.prices, 1.0)
+        if self._settings["sparsity.weights"] == "adaptive":
+            weights = np.concatenate([recall.weights for recall in recalls])
+        known = sizes > 1e-100
+        if self._normalises:
+            # Γ in units of each term's size. A term of which nothing is known yet stays put.
+            adaptation = np.where(known, adaptation / np.where(known, sizes, 1.0), 0.0)
+            weights = np.where(known, weights, 0.0)
+        information, evidence = self._information, np.zeros(len(sizes))
+        if self._kind == "stack":
+            seen = known if self._normalises else np.ones_like(known)
+            information = gains.memory * self._stack.information * np.outer(seen, seen)
+            unseen = self._stack.information @ np.where(seen, 0.0, self.theta)
+            evidence = gains.memory * (self._stack.evidence - unseen)
+        elif self._kind == "average":
+            for (_, columns, _), recall in zip(self._problem.layout.blocks(), recalls, strict=True):
+                information[columns, columns] = gains.memory * recall.information
+                evidence[columns] = gains.memory * recall.evidence
+        penalty = gains.sparsity * gains.memory * weights
+        self._law = UpdateLaw(adaptation, information, evidence, penalty, self._ball)

@@ -2,10 +2,12 @@
 
 from collections import deque
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from spicl_ros.arrays import Array
+from spicl_ros.arrays import Array, Mask
 
 TIME_TOLERANCE = 1e-6
 """Seconds. A float resolves a stamp at today's epoch to about a quarter of this."""
@@ -15,55 +17,89 @@ _MARKS_BETWEEN_REBASES = 1000
 
 @dataclass(frozen=True)
 class Batch:
-    """What happened over m consecutive sample intervals, for n equations of k terms.
+    """One period of m sample intervals, for n equations of k terms.
 
     durations: (m,) the intervals' lengths.
     increments: (m, n, k + 1) each interval's ∫Y dt, with its share of U_f as the last column.
-    drive: (n, k) the tracking term ∫Yᵀe dt over all of them, not yet summed over the equations.
+    background: (n,) a size that counts towards each equation's, so that one with nothing left
+        to explain does not explain its rounding errors.
+    doubtful: (n,) the equations that did not hold in this period, such as a stuck joint's.
+    moving: false while the machine rests, when more data would add nothing but noise.
     """
 
     durations: Array
     increments: Array
-    drive: Array
+    background: Array
+    doubtful: Mask | None = None
+    moving: bool = True
+
+
+class Span(NamedTuple):
+    """A window [Y_f, U_f], shape (n, k + 1), its length, and the equations that held throughout."""
+
+    pair: Array
+    length: float
+    usable: Any
+
+
+class _Mark(NamedTuple):
+    time: float
+    integral: Any
+    doubts: Any
 
 
 class Window:
-    """Keeps the running integral, marks it every `period`, and subtracts the mark `length` ago."""
+    """Keeps the running integral, marks it once a batch, and subtracts the mark `length` ago.
 
-    def __init__(self, length: float, period: float) -> None:
+    An `averaged` mark is the integral's mean over its batch. The window is then the mean of
+    those that end at each sample: U_f = Y_f·θ still holds, and every sample dilutes the noise.
+    """
+
+    def __init__(self, length: float, averaged: bool) -> None:
         self.length = length
-        self._period = period
+        self._averaged = averaged
         self.restart()
 
     def restart(self) -> None:
         """Forget the running integral, so that no window spans this moment."""
-        self._time = 0.0
-        self._integral: Array | float = 0.0
-        self._marks: deque[tuple[float, Array | float]] = deque([(0.0, 0.0)])
+        self._now = _Mark(0.0, 0.0, 0)
+        self._marks = deque([] if self._averaged else [self._now])
         self._marks_since_rebase = 0
 
-    def add(self, batch: Batch) -> Array | None:
-        """The window [Y_f, U_f] that ends now, shape (n, k + 1), if one is due."""
-        self._time += float(batch.durations.sum())
-        self._integral = self._integral + batch.increments.sum(axis=0)
-        if self._time - self._marks[-1][0] < self._period - TIME_TOLERANCE:
-            return None
-        start = self._start()
-        window = None if start is None else np.asarray(self._integral - start)
-        self._marks.append((self._time, self._integral))
+    def add(self, batch: Batch) -> Span | None:
+        """The window that ends with this batch, once the marks reach far enough back."""
+        before, count = self._now, len(batch.durations)
+        weights = _sum_and_mean(count)
+        period, mean_time = (weights @ batch.durations).tolist()
+        sums = weights @ batch.increments.reshape(count, -1)
+        integral, mean = sums.reshape(2, *batch.increments.shape[1:]) + before.integral
+        doubts = before.doubts if batch.doubtful is None else before.doubts + batch.doubtful
+        mark = self._now = _Mark(before.time + period, integral, doubts)
+        if self._averaged:
+            mark = _Mark(before.time + mean_time, mean, before.doubts)
+        start = self._start(mark.time - self.length, period)
+        self._marks.append(mark)
         self._rebase()
-        return window
+        if start is None:
+            return None
+        return Span(mark.integral - start.integral, mark.time - start.time, doubts == start.doubts)
 
-    def _start(self) -> Array | float | None:
-        """The integral at the mark nearest to `length` ago, once there is one that old."""
-        marks, wanted = self._marks, self._time - self.length
-        while len(marks) > 1 and abs(marks[1][0] - wanted) <= abs(marks[0][0] - wanted):
+    def _start(self, wanted: float, period: float) -> _Mark | None:
+        marks = self._marks
+        while len(marks) > 1 and abs(marks[1].time - wanted) <= abs(marks[0].time - wanted):
             marks.popleft()
-        return marks[0][1] if marks[0][0] <= wanted + self._period / 2 else None
+        return marks[0] if marks and marks[0].time <= wanted + period / 2 else None
 
     def _rebase(self) -> None:
         """Keep the integral small, or rounding would grow with the hours."""
         self._marks_since_rebase += 1
         if self._marks_since_rebase >= _MARKS_BETWEEN_REBASES:
-            self._marks = deque((t - self._time, mark - self._integral) for t, mark in self._marks)
-            self._time, self._integral, self._marks_since_rebase = 0.0, 0.0, 0
+            time, integral, doubts = self._now
+            self._marks = deque(_Mark(t - time, i - integral, d) for t, i, d in self._marks)
+            self._now, self._marks_since_rebase = _Mark(0.0, 0.0, doubts), 0
+
+
+@lru_cache(maxsize=64)
+def _sum_and_mean(count: int) -> Array:
+    """Weights that give the sum of `count` increments, and the mean of their running sums."""
+    return np.array([np.ones(count), np.arange(count, 0, -1) / count])

@@ -76,9 +76,10 @@ def polynomial_library(
     variables: Sequence[str], degree: int, terms: Sequence[str], equations: int
 ) -> Library:
     """Monomials and further terms, refused before they are built if they would be too many."""
-    count = math.comb(len(variables) + degree, len(variables)) + len(terms)
-    check_size(count, equations)
-    return Library(variables, [*monomials(variables, degree), *terms])
+    check_size(max(math.comb(len(variables) + degree, len(variables)), len(terms)), equations)
+    library = Library(variables, [*monomials(variables, degree), *terms])
+    check_size(len(library), equations)
+    return library
 
 
 def check_size(terms: int, equations: int) -> None:

@@ -2,20 +2,40 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
+
+from spicl_ros.model import model_file
+from spicl_ros.model.status import Status
+
+PAYLOAD = "payload"
+LINKS = "links"
 
 
 @dataclass(frozen=True)
 class Model:
     """A snapshot of what has been learned.
 
-    `coefficients` maps each equation to its nonzero terms: {"x1": {"x1": -1.0, "x2": -1.0}, ...}.
+    coefficients: each equation's nonzero terms, {"x1": {"x1": -1.0, "x2": -1.0}, ...}. An arm
+        has two more entries: the "payload", and corrections to the URDF's "links".
+    uncertainties: one standard error for each coefficient, in the same form.
+    relative_to: what the terms add to: "zero", "known_dynamics" or "urdf". Empty if not stated.
     """
 
     system: str
     joints: tuple[str, ...]
     coefficients: dict[str, dict[str, float]]
     uncertainties: dict[str, dict[str, float]] = field(default_factory=dict)
-    status: str = "learning"
+    status: Status = Status.LEARNING
+    relative_to: str = ""
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Model":
+        """Read a model file. A damaged one raises ModelFileError."""
+        return cls(**model_file.read(Path(path).expanduser()))
+
+    def save(self, path: str | Path) -> None:
+        """Write a model file. An existing one is replaced whole or not at all."""
+        model_file.write(Path(path).expanduser(), vars(self))
 
     @property
     def terms(self) -> frozenset[tuple[str, str]]:
@@ -24,7 +44,17 @@ class Model:
 
     def equation(self, name: str) -> str:
         """One equation as text: dx1/dt = -1.000*x1 - 1.000*x2."""
-        return f"d{name}/dt = {format_sum(self.coefficients[name])}"
+        row = self.coefficients[name]
+        if name == LINKS and name not in self.joints:
+            return f"{LINKS}: {len(row)} corrections to the URDF's inertial parameters"
+        if name not in self.joints:
+            listed = ", ".join(f"{term} = {value:.4g}" for term, value in row.items())
+            return f"{name}: {listed or 'none'}"
+        left = f"d{name}/dt" if self.system == "first_order" else f"effort({name})"
+        if self.relative_to in ("", "zero"):
+            return f"{left} = {format_sum(row)}"
+        added = f" + {format_sum(row)}".replace("+ -", "- ", 1) if row else ""
+        return f"{left} = {self.relative_to}{added}"
 
     def __str__(self) -> str:
         return "\n".join(self.equation(name) for name in self.coefficients)

@@ -1,5 +1,6 @@
 """Listens to a simulation's topics, and makes a `Run` of them."""
 
+import dataclasses
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from std_msgs.msg import Float64MultiArray
 
 from spicl_ros.arrays import Array
 from spicl_ros.control.signals import State
-from spicl_ros.model.model import Model
+from spicl_ros.model.status import Status
 from spicl_ros.nodes.messages import COMMAND_TYPES, JointReader, seconds
 from spicl_ros.nodes.model_messages import read_equations, values_of
 from spicl_ros.settings.table import CONTROLLER
@@ -33,6 +34,7 @@ class Recorder:
         self._thetas = {0.0: controller.theta}
         self._origin = self._latest = 0.0
         self._health: dict[str, str] = {}
+        self._condition = ""
         self._name = f"{node.get_namespace()}/{CONTROLLER}".lstrip("/")
         self._reports_since_end = 0
         command_type = COMMAND_TYPES[controller.settings["command_message"]]
@@ -57,7 +59,7 @@ class Recorder:
         return Run(
             simulation.controller.joints,
             simulation.controller.inputs,
-            simulation.controller.system.labels,
+            simulation.controller.equations.terms.labels,
             times,
             np.array([self._states[stamp].position for stamp in stamps]),
             np.array([simulation.reference.at(t).position for t in times.tolist()]),
@@ -65,7 +67,8 @@ class Recorder:
             np.array(list(self._thetas)),
             np.array(list(self._thetas.values())),
             self.model,
-            self._health.get("fault", ""),
+            self._condition,
+            self._health["fault"],
         )
 
     def _on_state(self, message: Any) -> None:
@@ -86,10 +89,14 @@ class Recorder:
         if not message.status or message.status[0].name != self._name:
             return
         summary, *equations = message.status
-        self._health = values_of(summary)
+        self._health, self._condition = values_of(summary), summary.message
         coefficients, uncertainties = read_equations(equations, self._name)
-        model = self.model
-        self.model = Model(model.system, model.joints, coefficients, uncertainties)
+        self.model = dataclasses.replace(
+            self.model,
+            coefficients=coefficients,
+            uncertainties=uncertainties,
+            status=Status(self._health["status"]),
+        )
         simulation = self._simulation
         if self.time >= (simulation.steps - 0.5) * simulation.plant.period:
             self._reports_since_end += 1

@@ -101,9 +101,13 @@ class Configuration:
                 if key in TABLES[node] or not (section.is_wildcard or is_built_in(key)):
                     values[key] = value
         try:
-            return {**check_values(node, values), **self.overrides.get(node, {})}
+            values = check_values(node, values)
         except ConfigError as error:
             raise ConfigError(f"{self.path}: {error}") from None
+        for key, value in values.items():
+            if TABLES[node][key].is_path and value:
+                values[key] = str(self.path.absolute().parent / Path(value).expanduser())
+        return {**values, **self.overrides.get(node, {})}
 
     def settings(self, node: str, namespace: str | None = None) -> Settings:
         """A node's settings. A file that says nothing to the node is refused."""

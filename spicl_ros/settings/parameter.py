@@ -46,6 +46,7 @@ class Parameter:
     at_most: float | None = None
     choices: tuple[str, ...] = ()
     slider: tuple[float, float] | None = None
+    is_path: bool = False
 
     @property
     def allowed(self) -> str:

@@ -67,7 +67,7 @@ class Simulation:
         return Run(
             controller.joints,
             controller.inputs,
-            controller.system.labels,
+            controller.equations.terms.labels,
             times,
             measured,
             desired,
@@ -75,5 +75,6 @@ class Simulation:
             np.array(snapshots),
             np.array(thetas),
             controller.model,
+            controller.diagnostics().message,
             controller.fault,
         )

@@ -14,6 +14,7 @@ class Run:
     measured, desired: (samples, n) positions.
     commands: (samples, m), each acting until the next sample.
     theta_times: (snapshots,), and thetas: (snapshots, p), whose columns `labels` names.
+    condition: the last line of the diagnostics.
     fault: why the controller ended in a hold, or an empty string.
     """
 
@@ -27,4 +28,5 @@ class Run:
     theta_times: Array
     thetas: Array
     model: Model
-    fault: str = ""
+    condition: str
+    fault: str

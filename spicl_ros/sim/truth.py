@@ -22,8 +22,8 @@ class Truth:
     def of(cls, simulation: Simulation, t: float) -> "Truth":
         """The truth at time `t`, for a plant that may change."""
         controller = simulation.controller
-        library, rows, missing = controller.system.library, [], {}
-        drifts = zip(simulation.plant.drift(t), controller.system.known_dynamics, strict=True)
+        library, rows, missing = controller.equations.terms.library, [], {}
+        drifts = zip(simulation.plant.drift(t), controller.equations.known_dynamics, strict=True)
         for joint, (drift, known) in zip(controller.joints, drifts, strict=True):
             row, rest = library.decompose(drift - known)
             rows.append(row)

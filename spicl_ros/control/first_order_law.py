@@ -1,0 +1,101 @@
+"""The paper's control law."""
+
+import math
+import operator
+from collections.abc import Generator
+
+import numpy as np
+
+from spicl_ros.arrays import Array
+from spicl_ros.control.feedback_gain import feedback_gain
+from spicl_ros.control.first_order import FirstOrder
+from spicl_ros.control.law import Floats, Measurement, Tracking
+from spicl_ros.control.modes import Fault
+from spicl_ros.control.signals import Setpoint, State, as_floats, is_sane
+from spicl_ros.control.trajectory import Bounds
+from spicl_ros.learning.estimator import Drive
+from spicl_ros.learning.window import Batch
+from spicl_ros.settings.settings import Settings
+
+_RESTING_SHARE_OF_TOP_SPEED = 1e-3
+
+
+class FirstOrderLaw:
+    """u = g⁺(x)(ẋ_d − f₀(x) − Y(x)θ̂ − Ke), with e = x − x_d. A record is [x, −e, ‖ẋ_d‖]."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.equations = FirstOrder(settings)
+        self._size = size = len(self.equations.joints)
+        self._own = self.equations.terms.layout.own
+        self.bounds = Bounds.none(size, len(settings.inputs()))
+        self._functions = self.equations.functions
+        self._input_matrix = self.equations.input_matrix
+        self._top_speed = 0.0
+        # The rate to be made is this matrix times [φ(x), f₀(x), −e, ẋ_d].
+        known = [-np.eye(size)] if self.equations.relative_to == "known_dynamics" else []
+        self._to_rate = np.hstack([np.zeros((size, self._own)), *known, *[np.eye(size)] * 2])
+        self.tune(settings)
+
+    def tune(self, settings: Settings) -> None:
+        gain = feedback_gain(settings["K"], self._size)
+        self._to_rate[:, -2 * self._size : -self._size] = gain
+        self._compliance = 1.0 / np.linalg.eigvalsh(gain)[0]
+
+    def use(self, theta: Array) -> None:
+        np.negative(theta.reshape(self._size, -1), out=self._to_rate[:, : self._own])
+
+    def read(self, state: State) -> Measurement | None:
+        position = as_floats(state.position, self._size, "the state's position")
+        return Measurement(position, [], []) if is_sane(position) else None
+
+    def complete(self, measured: Measurement, elapsed: float | None) -> Measurement:
+        return measured
+
+    def track(self, measured: Measurement, setpoint: Setpoint) -> Tracking:
+        x = measured.position
+        desired = as_floats(setpoint.position, self._size, "the setpoint's position")
+        velocity = as_floats(setpoint.velocity, self._size, "the setpoint's velocity")
+        error = list(map(operator.sub, desired, x))
+        factors = self._functions(*x) + error + velocity
+        if not is_sane(factors):
+            raise Fault("the command is not finite: the setpoint or a term has no value")
+        command, full_rank = self._input_matrix.solve(x, self._to_rate.dot(factors))
+        if not full_rank:
+            raise Fault(f"g lost rank at x = {np.array2string(np.array(x), precision=4)}")
+        return Tracking(command, error, [*x, *error, math.hypot(*velocity)])
+
+    def hold(self, measured: Measurement, position: Floats) -> Array:
+        """Uses as much of the model and of g as can still be evaluated."""
+        x = measured.position
+        values = self._functions(*x)
+        values = values if is_sane(values) else [0.0] * len(values)
+        factors = [*values, *map(operator.sub, position, x), *[0.0] * self._size]
+        return self._input_matrix.solve(x, self._to_rate.dot(factors))[0]
+
+    def blind(self, position: Floats) -> Array:
+        """Nothing: with no feedback, a command would drive the state away."""
+        return np.zeros(len(self.bounds.effort))
+
+    def restart(self) -> None:
+        pass
+
+    def batch(self, samples: Array) -> Generator[None, None, Batch]:
+        size = self._size
+        speed = samples[-1, 2 * size + 1]
+        self._top_speed = max(self._top_speed, speed)
+        yield
+        return self.equations.batch(
+            samples[1:, 0] - samples[:-1, 0],
+            samples[:, 1 : size + 1],
+            samples[:-1, 2 * size + 2 :],
+            moving=speed > _RESTING_SHARE_OF_TOP_SPEED * self._top_speed,
+        )
+
+    def drive(self, samples: Array) -> Drive:
+        """Y at the step's middle sample, times ∫e dt."""
+        size, seconds = self._size, samples[-1, 0] - samples[0, 0]
+        middle = samples[len(samples) // 2, 1 : size + 1].tolist()
+        terms = np.array(self._functions(*middle)[: self._own])
+        errors = (samples[:-1, 0] - samples[1:, 0]) @ samples[1:, size + 1 : 2 * size + 1]
+        feedback = np.concatenate([terms * terms * self._compliance] * size)
+        return Drive((errors[:, None] * terms).ravel(), feedback, seconds)

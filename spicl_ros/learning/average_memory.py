@@ -1,0 +1,102 @@
+"""A memory of every window, in constant space."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spicl_ros.arrays import Array
+
+MOST_SEGMENTS = 16
+
+
+class Windows(NamedTuple):
+    """m windows of n equations, each divided by its length so that T may change.
+
+    pairs: (m, n, k + 1). usable, noise (a variance) and background: (m, n). seconds: their span.
+    """
+
+    pairs: Array
+    usable: Array
+    noise: Array
+    background: Array
+    seconds: float
+
+    def of_rows(self, rows: slice) -> "Windows":
+        pairs, usable, noise, background, seconds = self
+        return Windows(pairs[:, rows], usable[:, rows], noise[:, rows], background[:, rows], seconds)
+
+
+class Sums(NamedTuple):
+    """Weighted sums over windows: [Y, U]ᵀ[Y, U], shape (n, k + 1, k + 1), and three of (n,)."""
+
+    grams: Array
+    counts: Array
+    noise: Array
+    background: Array
+    seconds: float
+
+    @classmethod
+    def zero(cls, rows: int, width: int) -> "Sums":
+        return cls(np.zeros((rows, width, width)), *np.zeros((3, rows)), 0.0)
+
+    def plus(self, other: "Sums") -> "Sums":
+        return Sums(*(a + b for a, b in zip(self, other, strict=True)))  # type: ignore[operator]
+
+    @property
+    def energy(self) -> Array:
+        """The size of each equation, against which shares are measured."""
+        return self.grams[:, -1, -1] + self.background
+
+    def residuals(self, residual_weights: Array) -> Array:
+        """Σ(U − Yθ)² of each equation."""
+        weighted = self.grams @ residual_weights[:, :, None]
+        return np.maximum((residual_weights[:, None, :] @ weighted).ravel(), 0.0)
+
+
+class AverageMemory:
+    """The sums in `total`, and again over consecutive `segments`, which double as time goes on.
+
+    How the segments disagree gives the uncertainty, and shows where a plant changed.
+    """
+
+    def __init__(self, rows: int, width: int) -> None:
+        self._zero = Sums.zero(rows, width)
+        self.segments: list[Sums] = []
+        self.forget(0)
+
+    def forget(self, segments: int) -> None:
+        """Drop this many of the oldest segments."""
+        del self.segments[:segments]
+        self.total = self._zero
+        for segment in self.segments:
+            self.total = self.total.plus(segment)
+
+    def add(self, windows: Windows, kappa: float) -> Sums:
+        """Add windows, each weighted by 1 / (1 + κ‖Y_f‖²), with Y_f against its usual size."""
+        pairs, usable = windows.pairs.transpose(1, 0, 2), windows.usable.T
+        squares = pairs[:, :, :-1] ** 2 * usable[:, :, None]
+        seen = np.einsum("nkk->nk", self.total.grams)[:, :-1] + squares.sum(axis=1)
+        counts = self.total.counts + usable.sum(axis=1)
+        sizes = (squares @ (1.0 / (seen + 1e-300))[:, :, None])[:, :, 0]
+        weights = usable / (1.0 + sizes * (kappa / seen.shape[1] * counts[:, None]))
+        sums = Sums(
+            (pairs.transpose(0, 2, 1) * weights[:, None, :]) @ pairs,
+            weights.sum(axis=1),
+            np.einsum("nm,mn->n", weights, windows.noise),
+            np.einsum("nm,mn->n", weights, windows.background**2),
+            windows.seconds,
+        )
+        self.total = self.total.plus(sums)
+        self._file(sums)
+        return sums
+
+    def _file(self, sums: Sums) -> None:
+        segments = self.segments
+        if segments and segments[-1].seconds < self.total.seconds / MOST_SEGMENTS:
+            segments[-1] = segments[-1].plus(sums)
+            return
+        segments.append(sums)
+        if len(segments) > MOST_SEGMENTS:
+            spans = [a.seconds + b.seconds for a, b in zip(segments, segments[1:-1], strict=False)]
+            first = spans.index(min(spans))
+            segments[first : first + 2] = [segments[first].plus(segments[first + 1])]

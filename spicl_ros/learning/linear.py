@@ -1,0 +1,36 @@
+"""Small positive definite systems, straight from LAPACK: the wrappers cost more than the work."""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from spicl_ros.arrays import Array
+
+RIDGE = 1e-11
+"""Added to a unit diagonal, so that terms which cannot be told apart still give a solution."""
+
+
+def solve(matrix: Array, right: Array) -> Array:
+    if not len(matrix):
+        return right
+    _, solution, failure = lapack.dposv(matrix, right)
+    return np.linalg.lstsq(matrix, right, rcond=None)[0] if failure else solution
+
+
+def invert(matrix: Array) -> Array:
+    return solve(matrix, np.eye(len(matrix)))
+
+
+def unit_diagonal(gram: Array) -> tuple[Array, Array]:
+    """A Gram matrix of [Y, U] with each column of Y scaled to unit size, and those sizes."""
+    sizes = np.sqrt(gram.diagonal())
+    sizes[sizes < 1e-140] = 1.0
+    sizes[-1] = 1.0
+    scaled = gram / (sizes[:, None] * sizes)
+    scaled.ravel()[: -1 : len(sizes) + 1] += RIDGE
+    return scaled, sizes[:-1]
+
+
+def least_squares(gram: Array) -> Array:
+    """The θ that fits best with every term."""
+    scaled, sizes = unit_diagonal(gram)
+    return solve(scaled[:-1, :-1], scaled[:-1, -1]) / sizes

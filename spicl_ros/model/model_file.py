@@ -1,0 +1,122 @@
+"""The model file: versioned YAML that people can read and edit."""
+
+import math
+import os
+import secrets
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from spicl_ros.errors import ConfigError, ModelFileError, quote, suggest
+from spicl_ros.model.status import Status
+from spicl_ros.settings.table import CONTROLLER, TABLES
+from spicl_ros.settings.yaml_text import read_yaml
+
+FORMAT = "spicl_ros model"
+VERSION = 1
+
+_OPTIONAL = {"status": Status.LEARNING.value, "relative_to": "", "uncertainties": None}
+# `joints` is written last, so that a file which was cut short cannot pass for a whole one.
+_REQUIRED = ("format", "version", "system", "coefficients", "joints")
+
+
+def write(path: Path, fields: Mapping[str, Any]) -> None:
+    """Write beside the file and rename, so that a crash leaves the old one whole."""
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "system": fields["system"],
+        "status": str(fields["status"]),
+        "relative_to": fields["relative_to"],
+        **{
+            key: {name: {t: float(v) for t, v in row.items()} for name, row in fields[key].items()}
+            for key in ("coefficients", "uncertainties")
+        },
+    }
+    text = yaml.safe_dump(document, sort_keys=False, allow_unicode=True)
+    text += yaml.safe_dump({"joints": list(fields["joints"])}, default_flow_style=None)
+    target = path.resolve()
+    draft = target.parent / f".{target.name}.{secrets.token_hex(4)}"
+    try:
+        try:
+            with draft.open("x", encoding="utf-8") as file:
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.is_file():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise ModelFileError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def read(path: Path) -> dict[str, Any]:
+    """The fields of a `Model`."""
+    try:
+        document = read_yaml(path)
+    except ConfigError as error:
+        raise ModelFileError(str(error)) from None
+    try:
+        return _fields(document)
+    except ConfigError as error:
+        raise ModelFileError(f"{path}: {error}") from None
+
+
+def _fields(document: Any) -> dict[str, Any]:
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise ConfigError(f"is not a model file, which has the line 'format: {FORMAT}'")
+    if "version" in document and document["version"] != str(VERSION):
+        raise ConfigError(f"is not of version {VERSION}, the newest that this spicl_ros reads")
+    for key in document:
+        if key not in _REQUIRED and key not in _OPTIONAL:
+            raise ConfigError(
+                f"unknown key {quote(key)}; {suggest(str(key), [*_REQUIRED, *_OPTIONAL])}"
+            )
+    for key in _REQUIRED:
+        if not document.get(key):
+            raise ConfigError(f"is damaged: '{key}' is missing")
+    document = {**_OPTIONAL, **document}
+    joints = TABLES[CONTROLLER]["joints"].check(document["joints"])
+    coefficients = _table(document, "coefficients")
+    if missing := [joint for joint in joints if joint not in coefficients]:
+        raise ConfigError(f"is damaged: it has no equation for {quote(missing[0])}")
+    statuses = [status.value for status in Status]
+    return {
+        "system": TABLES[CONTROLLER]["system"].check(document["system"]),
+        "joints": joints,
+        "coefficients": coefficients,
+        "uncertainties": _table(document, "uncertainties"),
+        "status": Status(_choice(document, "status", statuses)),
+        "relative_to": _choice(document, "relative_to", ["zero", "known_dynamics", "urdf", ""]),
+    }
+
+
+def _choice(document: dict[str, Any], key: str, choices: list[str]) -> str:
+    if document[key] not in choices:
+        raise ConfigError(f"{key}: must be one of {', '.join(filter(None, choices))}")
+    return document[key]
+
+
+def _table(document: dict[str, Any], key: str) -> dict[str, dict[str, float]]:
+    table = document[key] or {}
+    if not (isinstance(table, dict) and all(isinstance(row, dict) for row in table.values())):
+        raise ConfigError(f"{key}: must map each equation to its terms, and each term to a number")
+    return {
+        str(name): {str(t): _number(value, f"{key}: {name}: {t}") for t, value in row.items()}
+        for name, row in table.items()
+    }
+
+
+def _number(value: object, place: str) -> float:
+    try:
+        number = float(value) if isinstance(value, str) else math.nan
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise ConfigError(f"{place}: is not a finite number")
+    return number
