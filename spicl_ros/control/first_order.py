@@ -54,6 +54,7 @@ class FirstOrder(Equations):
             *self._start(),
             prices=self._prices(np.tile(prices, len(joints))),
             named=np.ones(self.terms.layout.size, dtype=bool),
+            core=np.ones(self.terms.layout.size, dtype=bool),
             inertia=np.ones(len(joints)),
             smallest_share=_SMALLEST_SHARE,
             tolerance=_TOLERANCE,

@@ -64,6 +64,9 @@ class FirstOrderLaw:
             raise Fault(f"g lost rank at x = {np.array2string(np.array(x), precision=4)}")
         return Tracking(command, error, [*x, *error, math.hypot(*velocity)])
 
+    def settle(self) -> None:
+        pass
+
     def hold(self, measured: Measurement, position: Floats) -> Array:
         """Uses as much of the model and of g as can still be evaluated."""
         x = measured.position

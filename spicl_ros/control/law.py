@@ -54,6 +54,9 @@ class Law(Protocol):
     def track(self, measured: Measurement, setpoint: Setpoint) -> Tracking:
         """May raise Fault."""
 
+    def settle(self) -> None:
+        """The command of `track` was applied in full, and learning is on."""
+
     def hold(self, measured: Measurement, position: Floats) -> Array:
         """A finite command that stays at `position`."""
 

@@ -33,6 +33,8 @@ class Learner:
         self._samples.append(sample)
         self._limited |= limited
         self._fresh = True
+        if not limited:
+            self._law.settle()
 
     def work(self) -> None:
         samples = self._samples

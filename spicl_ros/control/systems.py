@@ -2,6 +2,7 @@
 
 from spicl_ros.control.first_order_law import FirstOrderLaw
 from spicl_ros.control.law import Law
+from spicl_ros.control.mechanical_law import MechanicalLaw
 from spicl_ros.errors import ConfigError
 from spicl_ros.settings.settings import Settings
 
@@ -16,4 +17,4 @@ def make_law(settings: Settings) -> Law:
         for name in names:
             if system != settings["system"] and settings[name] != settings.table[name].default:
                 raise ConfigError(f"{name}: is for system: {system}, not {settings['system']}")
-    return FirstOrderLaw(settings)
+    return MechanicalLaw(settings) if settings["system"] == "mechanical" else FirstOrderLaw(settings)

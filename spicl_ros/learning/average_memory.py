@@ -71,6 +71,14 @@ class AverageMemory:
         for segment in self.segments:
             self.total = self.total.plus(segment)
 
+    def after(self, seconds: float) -> Sums:
+        """The sums without the first `seconds`, or without the older half if that is less."""
+        skip, kept = min(seconds, self.total.seconds / 2), self._zero
+        for segment in self.segments:
+            kept = kept.plus(segment) if skip <= 0.0 or segment is self.segments[-1] else kept
+            skip -= segment.seconds
+        return kept if seconds else self.total
+
     def add(self, windows: Windows, kappa: float) -> Sums:
         """Add windows, each weighted by 1 / (1 + κ‖Y_f‖²), with Y_f against its usual size."""
         pairs, usable = windows.pairs.transpose(1, 0, 2), windows.usable.T

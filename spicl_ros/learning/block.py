@@ -29,7 +29,8 @@ _JUDGED_AFTER_SECONDS = 5.0
 class Block:
     """`theta` is the least-squares fit of the chosen terms, where the update law comes to rest."""
 
-    def __init__(self, problem: Problem, notices_changes: bool) -> None:
+    def __init__(self, problem: Problem, notices_changes: bool, start_up_seconds: float) -> None:
+        self._start_up_seconds = start_up_seconds
         self._problem = problem
         self._layout = layout = problem.layout
         self._notices_changes = notices_changes
@@ -117,7 +118,10 @@ class Block:
         self._estimate_errors(best, sizes)
         if thorough:
             yield
-            self.indistinct, self.excitation = indistinct(unit_diagonal(data)[0], problem.named)
+            # The errors of a start-up tell terms apart once, where the reference never will.
+            settled = self.memory.after(self._start_up_seconds).grams
+            gram = self._layout.gram(settled, self._row_weights)
+            self.indistinct, self.excitation = indistinct(gram, problem, theta)
         self.status = self._judge(residual)
 
     def _publish(self, gram: Array, seen: Array, sizes: Array) -> None:

@@ -21,6 +21,8 @@ _CALM_SECONDS = 1.5
 _SHORTEST_NEW_PART = 6.0
 _SETTLED_SECONDS = 10.0
 _MISFIT_LEFT_BY_SPLIT = 0.05
+_RESIDUAL_LEFT_BY_SPLIT = 0.4
+_WINDOWS_PER_TERM = 6.0
 
 
 class ChangeDetector:
@@ -67,17 +69,20 @@ class ChangeDetector:
         problem = self._problem
         if not (residual.misfit > (3 * problem.smallest_share) ** 2 * total.energy).any():
             return 0
-        misfit = row_weights @ residual.misfit / total.seconds
+        parts = np.array([residual.total, residual.misfit])
+        allowed = parts @ row_weights * (_RESIDUAL_LEFT_BY_SPLIT, _MISFIT_LEFT_BY_SPLIT)
         older = [None, *accumulate(segments, Sums.plus)]
         newer = list(accumulate(reversed(segments), Sums.plus))[::-1]
         for first in range(1, len(segments)):
-            if newer[first].seconds < _SHORTEST_NEW_PART * self._patience:
+            too_few = newer[first].counts.sum() < _WINDOWS_PER_TERM * problem.layout.size
+            if too_few or newer[first].seconds < _SHORTEST_NEW_PART * self._patience:
                 break
             # The segment before `first` may hold the change, so it is in neither part.
             for part in filter(None, (newer[first], older[first - 1])):
                 yield
-                left = row_weights @ Residual.of(part, problem.layout, row_weights).misfit
-                if left / part.seconds > _MISFIT_LEFT_BY_SPLIT * misfit:
+                left = Residual.of(part, problem.layout, row_weights)
+                parts = np.array([left.total, left.misfit])
+                if (parts @ row_weights > allowed * part.seconds / total.seconds).any():
                     break
             else:
                 return first

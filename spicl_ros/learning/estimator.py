@@ -16,6 +16,9 @@ from spicl_ros.learning.window import Batch, Window
 from spicl_ros.model.status import Status
 from spicl_ros.settings.settings import Settings
 
+_START_UP_SECONDS = 4.0
+_CLOSE_SHARE = 0.02
+
 
 class Drive(NamedTuple):
     """∫Yᵀe dt over a step, and how strongly each coefficient acts back on it: Σ Yᵢ² / K."""
@@ -42,7 +45,7 @@ class Estimator:
         """Empty the memory and return to the starting model."""
         settings, size = self._settings, self._problem.layout.size
         self.theta: Array = self._problem.start.copy()
-        self.identifier = Identifier(self._problem, self._gains, settings["memory.forgets"])
+        self.identifier = Identifier(self._problem, self._gains, settings["memory.forgets"], _START_UP_SECONDS)
         self._stack_window = Window(settings["T"], averaged=False)
         self._stack = HistoryStack(
             size, settings["memory.size"], settings["memory.target"], settings["memory.improvement"]
@@ -97,10 +100,12 @@ class Estimator:
 
     @property
     def status(self) -> Status:
-        """The fit's status. It has not converged while θ̂ holds other terms than the fit."""
-        status = self.identifier.status
-        lags = status is Status.CONVERGED and ((self.theta == 0) != (self.identifier.theta == 0))
-        return Status.LEARNING if np.any(lags) else status
+        """The fit's status, except that nothing has converged while θ̂ is far from the fit."""
+        fit = self.identifier
+        if fit.status is not Status.CONVERGED:
+            return fit.status
+        close = 3.0 * fit.standard_errors + _CLOSE_SHARE * np.abs(fit.theta)
+        return fit.status if (np.abs(self.theta - fit.theta) <= close).all() else Status.LEARNING
 
     @property
     def excitation(self) -> float:

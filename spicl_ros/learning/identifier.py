@@ -23,11 +23,13 @@ _SURPRISE = 25.0
 class Identifier:
     """`observe` is cheap and runs every period. `review` does the rest, less often with time."""
 
-    def __init__(self, problem: Problem, gains: Gains, notices_changes: bool = True) -> None:
+    def __init__(
+        self, problem: Problem, gains: Gains, notices_changes: bool, start_up_seconds: float
+    ) -> None:
         self.gains = gains
         self._layout = layout = problem.layout
         self._parts = [
-            (rows, Block(problem.part(rows, columns, part), notices_changes))
+            (rows, Block(problem.part(rows, columns, part), notices_changes, start_up_seconds))
             for rows, columns, part in layout.blocks()
         ]
         self.blocks = [block for _, block in self._parts]

@@ -12,7 +12,7 @@ class Problem:
 
     start, start_errors: the starting model and its uncertainties.
     prices: how much each term must explain to be kept, in thresholds. 0 exempts it.
-    named: the terms that people read, and so must be told apart.
+    named: the terms that people read. core: those that any good motion tells apart.
     inertia: the size of each equation against the first-order form, ẋ = ….
     smallest_share: a term must explain this share of its equation, however clean the data.
     tolerance: an unexplained share above this is a poor fit.
@@ -23,6 +23,7 @@ class Problem:
     start_errors: Array
     prices: Array
     named: Mask
+    core: Mask
     inertia: Array
     smallest_share: float
     tolerance: float
@@ -34,6 +35,7 @@ class Problem:
             self.start_errors[columns],
             self.prices[columns],
             self.named[columns],
+            self.core[columns],
             self.inertia[rows],
             self.smallest_share,
             self.tolerance,

@@ -5,6 +5,7 @@ from spicl_ros.settings.parameter import Kind, Parameter
 CONTROLLER = "spicl_controller"
 PLANT = "plant_simulator"
 REFERENCE = "reference_generator"
+WATCHDOG = "watchdog"
 
 GAINS = ("K", "Gamma", "gamma", "lambda", "kappa", "T")
 
@@ -35,6 +36,10 @@ _CONTROLLER = (
     Parameter("alpha", Kind.NUMBER, 10.0,
               "Mechanical: the weight α of the position error in s = ė + αe.",
               unit="1/s", live=True, above=0.0, slider=(1.0, 51.0)),
+    Parameter("offset_rate", Kind.NUMBER, 3.0,
+              "Mechanical: how fast an offset takes up what the model has not yet learned, as the "
+              "integral term of a PID does. 0: no offset.",
+              unit="1/s", live=True, at_least=0.0, slider=(0.0, 10.0)),
     Parameter("learn", Kind.FLAG, True, "False freezes the model.", live=True),
     Parameter("enabled", Kind.FLAG, True,
               "False publishes no commands. A running watchdog then holds the arm.", live=True),
@@ -57,7 +62,7 @@ _CONTROLLER = (
               choices=("first_order", "mechanical")),
     Parameter("library.degree", Kind.INTEGER, 3,
               "First order: the library holds every monomial of the states up to this degree. "
-              "-1: none.",
+              "-1, for either system: it holds library.terms alone.",
               at_least=-1, at_most=10),
     Parameter("library.terms", Kind.EXPRESSIONS, (),
               "Further candidate terms, such as sin(x1), or for every joint, such as sin(2*q)."),
@@ -137,12 +142,36 @@ _PLANT = (
               "One expression per state, of the states and t: the drift, to which g·u is added. "
               "If any names an input (u1, u2, ...), they are the whole right-hand side."),
     Parameter("g", Kind.EXPRESSIONS, (), "The true input matrix by rows. Empty: the identity."),
-    Parameter("initial_state", Kind.NUMBERS, 0.0, "Where each state starts."),
+    Parameter("initial_state", Kind.NUMBERS, 0.0, "Where each state or joint starts."),
     Parameter("rate", Kind.NUMBER, 200.0, "States published per simulated second.",
               unit="Hz", at_least=1.0, at_most=10_000.0),
     Parameter("noise", Kind.NUMBERS, 0.0,
-              "Standard deviation of the Gaussian noise on each measured state.", at_least=0.0),
-    Parameter("seed", Kind.INTEGER, 0, "Seed of the noise.", at_least=0),
+              "Standard deviation of the Gaussian noise on each measured position.", at_least=0.0),
+    Parameter("velocity_noise", Kind.NUMBERS, 0.0, "Arm: the same for each measured velocity.",
+              at_least=0.0),
+    Parameter("encoder_step", Kind.NUMBERS, 0.0,
+              "Arm: measured positions are whole multiples of this. 0: exact.", at_least=0.0),
+    Parameter("delay", Kind.NUMBER, 0.0, "Arm: how long a command takes to act.",
+              unit="s", at_least=0.0, at_most=1.0),
+    Parameter("friction", Kind.NUMBERS, (), "Arm: Coulomb friction. Empty: the URDF's.",
+              unit="N·m or N", at_least=0.0),
+    Parameter("stribeck", Kind.NUMBERS, 0.0,
+              "Arm: the share by which friction is higher at rest. It fades over about 0.1 rad/s.",
+              at_least=0.0),
+    Parameter("damping", Kind.NUMBERS, (), "Arm: viscous friction. Empty: the URDF's.",
+              at_least=0.0),
+    Parameter("armature", Kind.NUMBERS, 0.0, "Arm: rotor inertia, as the joint feels it.",
+              unit="kg·m² or kg", at_least=0.0),
+    Parameter("mass_error", Kind.NUMBER, 0.0,
+              "Arm: each link's mass is off the URDF's by a random share of up to this.",
+              at_least=0.0, at_most=0.9),
+    Parameter("payload", Kind.NUMBER, 0.0, "Arm: the mass in the gripper.",
+              unit="kg", live=True, at_least=0.0, slider=(0.0, 5.0)),
+    Parameter("payload_position", Kind.NUMBERS, 0.0,
+              "Arm: the payload's centre, x, y and z in the frame of payload_link.", unit="m"),
+    Parameter("payload_changes", Kind.NUMBERS, (),
+              "Arm: pairs of a time and the payload from then on.", unit="s, kg", at_least=0.0),
+    Parameter("seed", Kind.INTEGER, 0, "Seed of the noise and of mass_error.", at_least=0),
     Parameter("duration", Kind.NUMBER, 30.0,
               "How long spicl sim and spicl sweep simulate.", unit="s", above=0.0, at_most=1e6),
     Parameter("stop_at_duration", Kind.FLAG, False,
@@ -157,13 +186,36 @@ _PLANT = (
 _REFERENCE = (
     Parameter("expressions", Kind.EXPRESSIONS, (),
               "The desired position of each joint, as an expression of t."),
+    Parameter("excite", Kind.FLAG, False,
+              "In place of expressions, move each joint in sines about where it stands, inside "
+              "the URDF's limits. Nothing checks for collisions."),
+    Parameter("amplitude", Kind.NUMBERS, 0.5, "Excite: the farthest from the centre.",
+              unit="rad or m", at_least=0.0),
+    Parameter("speed", Kind.NUMBERS, 1.0,
+              "Excite: the highest speed, and never more than half the URDF's limit.",
+              unit="rad/s or m/s", above=0.0),
+    Parameter("ease_in", Kind.NUMBER, 2.0,
+              "Mechanical: the least time taken to blend in from where the arm stands.",
+              unit="s", above=0.0),
+)
+
+_WATCHDOG = (
+    Parameter("timeout", Kind.NUMBER, 0.03,
+              "Take over when a joint state has gone this long without a command.",
+              unit="s", live=True, at_least=0.001, at_most=10.0),
 )
 # fmt: on
 
+_ARM = ("system", "urdf", "robot_description")
 SHARED = {
-    PLANT: ("joints", "inputs", "command_message"),
-    REFERENCE: ("joints",),
-}
+    PLANT: ("joints", "inputs", "command_message", *_ARM, "payload_link",
+            "driver_compensates_gravity"),
+    REFERENCE: ("joints", *_ARM),
+    WATCHDOG: ("K", "alpha", "limits.command", "limits.command_rate", "limits.state_timeout",
+               "joints", "inputs", "command_message", *_ARM, "payload_link",
+               "driver_compensates_gravity", "inertia", "library.degree", "library.terms", "g",
+               "known_dynamics", "initial_model", "model_file"),
+}  # fmt: skip
 """Parameters that another node takes from the controller's section, unless it sets them."""
 
 
@@ -176,5 +228,6 @@ TABLES = {
     CONTROLLER: _table(CONTROLLER, _CONTROLLER),
     PLANT: _table(PLANT, _PLANT),
     REFERENCE: _table(REFERENCE, _REFERENCE),
+    WATCHDOG: _table(WATCHDOG, _WATCHDOG),
 }
 """Node name → parameter name → parameter, in the order of declaration."""

@@ -54,7 +54,10 @@ class Simulation:
         snapshots, thetas = [], []
         stride = max(1, round(SNAPSHOT_PERIOD / plant.period))
         for step in range(steps + 1):
-            t, state, setpoint = plant.time, plant.measure(), self.reference.at(plant.time)
+            t, state = plant.time, plant.measure()
+            if step == 0:
+                self.reference.start_from(state.position)
+            setpoint = self.reference.at(t)
             commands[step] = controller.step(t, state, setpoint)
             times[step], measured[step], desired[step] = t, state.position, setpoint.position
             if step % stride == 0 or step == steps:

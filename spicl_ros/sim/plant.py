@@ -5,7 +5,9 @@ from typing import Protocol
 from spicl_ros.arrays import Array
 from spicl_ros.control.signals import State
 from spicl_ros.errors import ConfigError
+from spicl_ros.model.urdf import Urdf
 from spicl_ros.settings.settings import Settings
+from spicl_ros.sim.arm_plant import ArmPlant
 from spicl_ros.sim.expression_plant import ExpressionPlant
 
 
@@ -31,7 +33,12 @@ class Plant(Protocol):
 
 def make_plant(settings: Settings) -> Plant:
     check_pacing(settings)
-    return ExpressionPlant(settings)
+    urdf = Urdf.from_settings(settings)
+    if (urdf is None) == (settings["system"] == "mechanical") or (urdf and settings["dynamics"]):
+        raise ConfigError(
+            "plant_simulator needs dynamics for a first_order system, or a urdf for a mechanical one"
+        )
+    return ExpressionPlant(settings) if urdf is None else ArmPlant(settings, urdf)
 
 
 def check_pacing(settings: Settings) -> None:

@@ -1,43 +1,67 @@
-"""The desired motion, from expressions of t."""
+"""The desired motion: expressions of t or an excitation, eased in for an arm."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 import sympy
 
+from spicl_ros.arrays import Array
 from spicl_ros.control.signals import Setpoint
 from spicl_ros.control.trajectory import Trajectory
 from spicl_ros.errors import ConfigError, SimulationError
 from spicl_ros.model.expression import parse_parameter
 from spicl_ros.model.formulas import Formulas
+from spicl_ros.model.urdf import Urdf
 from spicl_ros.settings.settings import Settings
+from spicl_ros.sim.excitation import Excitation
 
 KNOT_SPACING = 0.02
 """Seconds between the points of a streamed piece."""
 
+_STEEPEST_BLEND = 1.875
+_EASING_SHARE_OF_SPEED = 0.4
+
 
 class Reference:
-    """x_d(t) and its first two derivatives, with t counted from the first state."""
+    """x_d(t) and its first two derivatives, with t counted from `start_from`."""
 
     def __init__(self, settings: Settings) -> None:
         self.joints = settings.joints()
-        texts = settings["expressions"]
-        if len(texts) != len(self.joints):
-            raise ConfigError(
-                f"expressions: needs {len(self.joints)}, one per joint; got {len(texts)}"
-            )
-        positions = parse_parameter("expressions", texts, ["t"])
-        velocities = [position.diff(sympy.Symbol("t")) for position in positions]
-        accelerations = [velocity.diff(sympy.Symbol("t")) for velocity in velocities]
-        self._formulas = Formulas([*positions, *velocities, *accelerations], ["t"])
+        self._settings = settings
+        self._urdf = Urdf.from_settings(settings)
+        self._excitation = Excitation(settings, self._urdf) if settings["excite"] else None
+        if self._excitation and settings["expressions"]:
+            raise ConfigError("excite: takes the place of expressions; keep one of them")
+        self._motion = self._excitation or _typed_motion(settings)
+        self._start = np.zeros(len(self.joints))
+        self._easing = 0.0
+
+    def start_from(self, position: Array) -> None:
+        """Take where the machine stands at t = 0."""
+        self._start = np.array(position)
+        if self._excitation is not None:
+            self._excitation.centre_near(self._start)
+        if self._settings["system"] == "mechanical":
+            speed = self._urdf.speed if self._urdf else np.inf
+            ahead = np.array([self._motion(t)[0] for t in np.linspace(0.0, 10.0, 101).tolist()])
+            distance = np.abs(ahead - self._start).max(axis=0)
+            needed = _STEEPEST_BLEND * distance / (_EASING_SHARE_OF_SPEED * speed)
+            self._easing = max(self._settings["ease_in"], float(needed.max()))
 
     def at(self, t: float) -> Setpoint:
-        values = self._formulas(t)
-        if not math.isfinite(sum(values)):
-            raise SimulationError(
-                f"expressions: they or their derivatives are undefined at t = {t:g}"
-            )
-        return Setpoint(*np.array(values, dtype=float).reshape(3, -1))
+        position, velocity, acceleration = self._motion(t)
+        if t >= self._easing:
+            return Setpoint(position, velocity, acceleration)
+        s, away = t / self._easing, position - self._start
+        blend = s**3 * (10 - 15 * s + 6 * s**2)
+        rate = 30 * s**2 * (1 - s) ** 2 / self._easing
+        bend = 60 * s * (1 - s) * (1 - 2 * s) / self._easing**2
+        return Setpoint(
+            self._start + blend * away,
+            blend * velocity + rate * away,
+            blend * acceleration + 2 * rate * velocity + bend * away,
+        )
 
     def piece(self, begin: float, end: float, origin: float) -> Trajectory:
         """The motion from `begin` to `end`, for a clock that read `origin` at t = 0.
@@ -55,3 +79,23 @@ class Reference:
             accelerations=[point.acceleration for point in points],
             start=origin + times[0],
         )
+
+
+def _typed_motion(settings: Settings) -> Callable[[float], Array]:
+    texts, size = settings["expressions"], len(settings.joints())
+    if len(texts) != size:
+        raise ConfigError(f"expressions: needs {size}, one per joint; got {len(texts)}")
+    positions = parse_parameter("expressions", texts, ["t"])
+    velocities = [position.diff(sympy.Symbol("t")) for position in positions]
+    accelerations = [velocity.diff(sympy.Symbol("t")) for velocity in velocities]
+    formulas = Formulas([*positions, *velocities, *accelerations], ["t"])
+
+    def motion(t: float) -> Array:
+        values = formulas(t)
+        if not math.isfinite(sum(values)):
+            raise SimulationError(
+                f"expressions: they or their derivatives are undefined at t = {t:g}"
+            )
+        return np.array(values, dtype=float).reshape(3, -1)
+
+    return motion

@@ -1,0 +1,60 @@
+"""Joint readings made continuous: angles that wrap, and velocities that are missing."""
+
+import math
+import operator
+
+import numpy as np
+
+from spicl_ros.arrays import Mask
+from spicl_ros.control.law import Floats
+
+_TURN = 2.0 * math.pi
+_NEAR_A_TURN = 0.5
+_SMOOTHING_SECONDS = 0.004
+
+
+class Encoders:
+    """`wraps` marks the joints for which a turn more is the same, and gains those seen to wrap."""
+
+    def __init__(self, is_rotary: Mask, wraps: Mask) -> None:
+        self._is_rotary = is_rotary
+        self._wraps = wraps
+        self._position: Floats | None = None
+        self._velocity = [0.0] * len(wraps)
+        self._error = [0.0] * len(wraps)
+        self.lag = 0.0
+        """How many seconds the velocity is behind. 0 when it is measured."""
+
+    def read(
+        self, position: Floats, velocity: Floats, elapsed: float | None
+    ) -> tuple[Floats, Floats]:
+        """An empty `velocity` is estimated. `elapsed` is None after a break in the readings."""
+        previous = self._position or position
+        if math.dist(position, previous) > math.pi:
+            expected = np.add(previous, np.multiply(self._velocity, elapsed or 0.0))
+            position = self._nearest(position, expected.tolist())
+        self.lag = 0.0 if velocity else _SMOOTHING_SECONDS + (elapsed or 0.0) / 2.0
+        if not velocity and elapsed is not None:
+            span = _SMOOTHING_SECONDS + elapsed
+            velocity = [
+                (_SMOOTHING_SECONDS * speed + now - before) / span
+                for speed, now, before in zip(self._velocity, position, previous, strict=True)
+            ]
+        self._position, self._velocity = position, velocity or self._velocity
+        return position, self._velocity
+
+    def error(self, desired: Floats, position: Floats) -> Floats:
+        """desired − position, without the turns that a wrap of either put between them."""
+        error = list(map(operator.sub, desired, position))
+        if math.hypot(*error) > math.pi:
+            error = self._nearest(error, self._error)
+        self._error = error
+        return error
+
+    def _nearest(self, angles: Floats, expected: Floats) -> Floats:
+        jumps = np.subtract(angles, expected)
+        turns = np.round(jumps / _TURN)
+        self._wraps |= (
+            self._is_rotary & (np.abs(turns) == 1.0) & (np.abs(jumps - _TURN * turns) < _NEAR_A_TURN)
+        )
+        return (angles - _TURN * turns * self._wraps).tolist()

@@ -1,0 +1,107 @@
+"""A mechanical system: effort = the URDF's rigid body + Y(q, v, a)·θ."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from spicl_ros.arrays import Array
+from spicl_ros.control.equations import Equations
+from spicl_ros.control.rigid_body import RigidBody
+from spicl_ros.control.strides import Strides
+from spicl_ros.control.terms import Terms
+from spicl_ros.errors import ConfigError, quote
+from spicl_ros.learning.problem import Problem
+from spicl_ros.learning.window import Batch
+from spicl_ros.model.library import Library, check_size
+from spicl_ros.model.model import LINKS, PAYLOAD
+from spicl_ros.model.urdf import Urdf
+from spicl_ros.settings.settings import Settings
+
+VARIABLES = ("q", "v", "a")
+
+_CORE_TERMS = ("a", "v", "sign(v)")
+_RARE_TERMS = ("1", "abs(v)", "v*abs(v)", "q")
+_GRAVITY_TERMS = ("sin(q)", "cos(q)")
+_RARE_PRICE = 4.0
+_LINK_PRICE = 4.0
+_SMALLEST_SHARE = 3e-3
+_TOLERANCE = 0.15
+_BACKGROUND_SHARE = 0.3
+_SUBSTEPS = np.array([-3.0, -1.0, 1.0, 3.0])[:, None, None] / 8.0
+
+
+class Mechanical(Equations):
+    """Each joint has terms of its own q, v and a. With a URDF, all share a payload and links."""
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        if settings.inputs() != self.joints and len(settings.inputs()) != len(self.joints):
+            raise ConfigError("inputs: a mechanical system has one command for each joint")
+        for name in {PAYLOAD, LINKS} & set(self.joints):
+            raise ConfigError(f"joints: {quote(name)} is reserved for the model's own entry")
+        self.urdf = Urdf.from_settings(settings)
+        self.body = RigidBody(self.urdf) if self.urdf else None
+        self.relative_to = "urdf" if self.body else "zero"
+        self.leaves_out_gravity: bool = settings["driver_compensates_gravity"]
+        self._stiction_speed = settings.vector("stiction_speed", len(self.joints))
+
+        usual = [*_CORE_TERMS, *_RARE_TERMS, *(() if self.body else _GRAVITY_TERMS)]
+        usual = usual if settings["library.degree"] >= 0 else []
+        texts = [*usual, *self._extra_terms(VARIABLES)]
+        check_size(len(texts), len(self.joints))
+        library = Library(VARIABLES, texts)
+        self.terms = Terms(self.joints, library, self.body.labels if self.body else ())
+        start, start_errors = self._start()
+        self.inertia = self._inertia(start)
+        labels, plain = self.terms.labels, (*_CORE_TERMS, "sin(q)")
+        prices = [
+            _LINK_PRICE if owner == LINKS else _RARE_PRICE if term in usual and term not in plain
+            else 1.0
+            for owner, term in labels
+        ]  # fmt: skip
+        core = np.array([term in (*_CORE_TERMS, "mass") for _, term in labels])
+        self.problem = Problem(
+            self.terms.layout,
+            start,
+            start_errors,
+            prices=self._prices(np.array(prices)),
+            named=core | np.array([owner in self.joints for owner, _ in labels]),
+            core=np.array([term in _CORE_TERMS for _, term in labels]),
+            inertia=np.where(self.inertia > 0.0, self.inertia, 1.0),
+            smallest_share=_SMALLEST_SHARE,
+            tolerance=_TOLERANCE,
+        )
+
+    def batch(self, strides: Strides) -> Generator[None, None, Batch]:
+        """∫(effort − nominal) dt = (∫Y dt)·θ over each stride, pausing between pieces of work."""
+        lengths, q, v, a, impulse = strides
+        layout, body = self.terms.layout, self.body
+        increments = np.empty((*q.shape, layout.own + layout.shared + 1))
+        # At several points of each stride, since sign(v) may switch inside it.
+        times = _SUBSTEPS * lengths
+        terms = self.terms.library.evaluate.over(q + times * v, v + times * a, a)
+        increments[..., : layout.own] = terms.sum(axis=0) / len(_SUBSTEPS)
+        increments[..., -1] = effort = impulse / lengths
+        if body is not None:
+            yield
+            regressors = np.array(list(map(body.regressor, q, v, a)))
+            increments[..., layout.own : -1] = regressors[..., body.columns]
+            increments[..., -1] -= regressors @ body.nominal
+            if self.leaves_out_gravity:
+                increments[..., -1] += list(map(body.gravity, q))
+        increments *= lengths[:, :, None]
+        background = np.abs(effort).sum(axis=0) * (_BACKGROUND_SHARE / len(effort))
+        # A joint that sticks carries any effort up to its friction.
+        stuck = (np.abs(v) < self._stiction_speed).any(axis=0)
+        return Batch(lengths[:, 0], increments, background, doubtful=stuck)
+
+    def _inertia(self, start: Array) -> Array:
+        """As given, or else the URDF's, or else the starting model's. 0 where none is known."""
+        layout, place = self.terms.layout, self.terms.library.index("a")
+        known = np.zeros(layout.rows)
+        if self.body is not None:
+            known = self.body.inertia
+        elif place is not None:
+            known = start[layout.columns[:, place]]
+        given = self.settings.vector("inertia", layout.rows)
+        return np.where(given > 0.0, given, np.maximum(known, 0.0))
