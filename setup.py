@@ -50,7 +50,7 @@ setup(
             "ros-std-srvs==5.5.1",
             "ros-trajectory-msgs==5.5.1",
         ],
-        "robot": ["mujoco", "pin"],
+        "robot": ["mujoco>=3.3", "pin"],
         "bags": ["rosbags"],
         # The launch_testing plugin of a ROS installation aborts pytest 9.
         "test": ["hypothesis", "pytest==8.3.*", "pytest-xdist"],
@@ -62,6 +62,7 @@ setup(
             "controller = spicl_ros.nodes.controller:main",
             "plant_simulator = spicl_ros.nodes.plant_simulator:main",
             "reference_generator = spicl_ros.nodes.reference_generator:main",
+            "watchdog = spicl_ros.nodes.watchdog:main",
             "spicl = spicl_ros.cli.main:main",
         ],
     },

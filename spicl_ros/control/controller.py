@@ -98,12 +98,6 @@ class Controller:
         self._command = self._limits.apply(self._law.blind(self._position), self._command, elapsed)
         return self._command.copy()
 
-    def fail(self, reason: str) -> None:
-        """Begin a hold for a reason that the caller has found."""
-        if self.mode is Mode.TRACKING:
-            self._hold_position = None
-        self._modes.fail(reason)
-
     def follow(self, trajectory: Trajectory) -> None:
         """Replace the trajectory. A refused one raises TrajectoryError, and the old one goes on."""
         if self.mode not in (Mode.WAITING, Mode.TRACKING):
@@ -146,6 +140,11 @@ class Controller:
     def fault(self) -> str:
         """Why the controller holds, or an empty string."""
         return self._modes.fault
+
+    @property
+    def has_faulted(self) -> bool:
+        """Whether there has been a fault, cleared or not."""
+        return self._modes.has_faulted
 
     @property
     def time(self) -> float | None:
@@ -197,7 +196,8 @@ class Controller:
             try:
                 return self._track(t, measured, setpoint or self._follower.sample(t), elapsed)
             except Fault as fault:
-                self.fail(str(fault))
+                modes.fail(str(fault))
+                self._hold_position = None
         self._learner.interrupt()
         self._hold_position = self._hold_position or measured.position
         self._error = list(map(operator.sub, self._hold_position, measured.position))

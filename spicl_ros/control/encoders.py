@@ -55,6 +55,8 @@ class Encoders:
         jumps = np.subtract(angles, expected)
         turns = np.round(jumps / _TURN)
         self._wraps |= (
-            self._is_rotary & (np.abs(turns) == 1.0) & (np.abs(jumps - _TURN * turns) < _NEAR_A_TURN)
+            self._is_rotary
+            & (np.abs(turns) == 1.0)
+            & (np.abs(jumps - _TURN * turns) < _NEAR_A_TURN)
         )
         return (angles - _TURN * turns * self._wraps).tolist()

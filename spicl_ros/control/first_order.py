@@ -60,7 +60,9 @@ class FirstOrder(Equations):
             tolerance=_TOLERANCE,
         )
 
-    def batch(self, durations: Array, states: Array, commands: Array, moving: bool) -> Batch:
+    def batch(
+        self, durations: Array, states: Array, commands: Array, moving: bool, is_held: bool = True
+    ) -> Batch:
         """Integrate over m intervals, given m + 1 states and the m commands held between them.
 
         Simpson's rule needs each interval's middle. With the command held, the path bends by the
@@ -72,8 +74,9 @@ class FirstOrder(Equations):
         points[::2], points[1::2] = states, states[:-1] + 0.5 * steps
         applied = lengths * self.input_matrix.apply(points, commands)
         if count > 2 and durations.min() > 0.5 * durations.max():
-            points[1::2] -= lengths / 8.0 * (_slopes(count) @ ((steps - applied) / lengths))
-            if not self.input_matrix.is_constant:
+            bending = (steps - applied) if is_held else steps
+            points[1::2] -= lengths / 8.0 * (_slopes(count) @ (bending / lengths))
+            if is_held and not self.input_matrix.is_constant:
                 points[1::2] -= lengths / 8.0 * self.input_matrix.change(states, commands)
                 applied = lengths * self.input_matrix.apply(points, commands)
         values = self.functions.over(*points.T)

@@ -30,6 +30,7 @@ class FirstOrderLaw:
         self.bounds = Bounds.none(size, len(settings.inputs()))
         self._functions = self.equations.functions
         self._input_matrix = self.equations.input_matrix
+        self._input_matrix.check_rank()
         self._top_speed = 0.0
         # The rate to be made is this matrix times [φ(x), f₀(x), −e, ẋ_d].
         known = [-np.eye(size)] if self.equations.relative_to == "known_dynamics" else []

@@ -92,7 +92,9 @@ class Follower:
     def _check_speeds(self, times: Array, positions: Array, error_limit: Array) -> None:
         reach = np.diff(times)[:, None] * self._bounds.speed
         moves = np.abs(np.diff(positions, axis=0))
-        for step, joint in np.argwhere(moves > np.minimum(error_limit, self._bounds.leap) + reach)[:1]:
+        for step, joint in np.argwhere(moves > np.minimum(error_limit, self._bounds.leap) + reach)[
+            :1
+        ]:
             raise TrajectoryError(
                 f"{self._joints[joint]} leaps {moves[step, joint]:.3g} in "
                 f"{times[step + 1] - times[step]:.3g} s, past its speed limit"

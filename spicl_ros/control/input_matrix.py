@@ -29,25 +29,30 @@ def parse_input_matrix(
 
 
 class InputMatrix:
-    """g(x), shape (n, m) with n ≤ m."""
+    """g(x), shape (n, m)."""
 
     def __init__(self, texts: Sequence[str], states: Sequence[str], inputs: int) -> None:
-        if inputs < len(states):
-            raise ConfigError(
-                f"inputs: {len(states)} joints need at least as many inputs, for g to have full "
-                f"row rank; got {inputs}"
-            )
         entries = parse_input_matrix(texts, states, inputs)
         self._shape = (len(states), inputs)
         self._entries = Formulas(entries, states)
         self._scale = 0.0
         self._constant: Array | None = None
+        self._has_full_rank = True
         if not any(entry.free_symbols for entry in entries):
-            self._constant, full_rank = self._invert([0.0] * len(states))
-            if not full_rank:
-                raise ConfigError("g: must have full row rank")
+            self._constant, self._has_full_rank = self._invert([0.0] * len(states))
             self._transposed = self._over(np.zeros((1, len(states))))[0].T
         self._is_identity = not texts
+
+    def check_rank(self) -> None:
+        """Refuse a g that has no right inverse anywhere."""
+        states, inputs = self._shape
+        if inputs < states:
+            raise ConfigError(
+                f"inputs: {states} joints need at least as many inputs, for g to have full "
+                f"row rank; got {inputs}"
+            )
+        if not self._has_full_rank:
+            raise ConfigError("g: must have full row rank")
 
     def solve(self, state: Sequence[float], rate: Array) -> tuple[Array, bool]:
         """u = g⁺(x)·rate, and whether g has full rank. Without it, u acts where it still can."""

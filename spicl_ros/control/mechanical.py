@@ -23,7 +23,8 @@ _CORE_TERMS = ("a", "v", "sign(v)")
 _RARE_TERMS = ("1", "abs(v)", "v*abs(v)", "q")
 _GRAVITY_TERMS = ("sin(q)", "cos(q)")
 _RARE_PRICE = 4.0
-_LINK_PRICE = 4.0
+# Between terms that explain as much, the one that grows least with speed wins.
+_PRICES = {"sign(v)": 1.0, "sin(q)": 1.0, "v": 1.3, "a": 1.3}
 _SMALLEST_SHARE = 3e-3
 _TOLERANCE = 0.15
 _BACKGROUND_SHARE = 0.3
@@ -53,19 +54,17 @@ class Mechanical(Equations):
         self.terms = Terms(self.joints, library, self.body.labels if self.body else ())
         start, start_errors = self._start()
         self.inertia = self._inertia(start)
-        labels, plain = self.terms.labels, (*_CORE_TERMS, "sin(q)")
-        prices = [
-            _LINK_PRICE if owner == LINKS else _RARE_PRICE if term in usual and term not in plain
-            else 1.0
-            for owner, term in labels
-        ]  # fmt: skip
-        core = np.array([term in (*_CORE_TERMS, "mass") for _, term in labels])
+        labels = self.terms.labels
+        prices = [_PRICES.get(term, _RARE_PRICE) if term in usual else 1.0 for _, term in labels]
+        for place, (owner, term) in enumerate(labels):
+            if owner == LINKS or (owner == PAYLOAD and term.startswith("I")):
+                prices[place] = _RARE_PRICE
         self.problem = Problem(
             self.terms.layout,
             start,
             start_errors,
             prices=self._prices(np.array(prices)),
-            named=core | np.array([owner in self.joints for owner, _ in labels]),
+            named=np.array([owner in self.joints or term == "mass" for owner, term in labels]),
             core=np.array([term in _CORE_TERMS for _, term in labels]),
             inertia=np.where(self.inertia > 0.0, self.inertia, 1.0),
             smallest_share=_SMALLEST_SHARE,

@@ -42,7 +42,10 @@ class MechanicalLaw:
             )
         self.bounds, is_rotary = Bounds.none(size, size), np.ones(size, dtype=bool)
         if urdf := equations.urdf:
-            leap, is_rotary = np.where(urdf.is_rotary, LARGEST_LEAP, LARGEST_LEAP / 5), urdf.is_rotary
+            leap, is_rotary = (
+                np.where(urdf.is_rotary, LARGEST_LEAP, LARGEST_LEAP / 5),
+                urdf.is_rotary,
+            )
             wraps = urdf.is_continuous.copy()
             self.bounds = Bounds(urdf.lower, urdf.upper, urdf.speed, leap, urdf.effort, wraps)
         self._encoders = Encoders(is_rotary, self.bounds.wraps)

@@ -20,6 +20,7 @@ class Modes:
     def __init__(self, enabled: bool) -> None:
         self.mode = Mode.WAITING if enabled else Mode.DISABLED
         self.fault = ""
+        self.has_faulted = False
 
     def set_enabled(self, enabled: bool) -> None:
         if not enabled:
@@ -32,7 +33,7 @@ class Modes:
         self.mode = Mode.HOLDING if self.fault else Mode.TRACKING
 
     def fail(self, reason: str) -> None:
-        self.fault = self.fault or reason
+        self.fault, self.has_faulted = self.fault or reason, True
         if self.mode is Mode.TRACKING:
             self.mode = Mode.HOLDING
 

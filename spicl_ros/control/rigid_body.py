@@ -98,7 +98,10 @@ class RigidBody:
                 continue
             if is_new:
                 basis = np.column_stack([basis, new_part / new_size])
-            name, link = INERTIAL_PARAMETERS[index], self._urdf.child_link(self._model.names[body + 1])
+            name, link = (
+                INERTIAL_PARAMETERS[index],
+                self._urdf.child_link(self._model.names[body + 1]),
+            )
             columns.append(10 * body + index)
             labels.append((PAYLOAD, name) if body == carrier else (LINKS, f"{link}.{name}"))
         return np.array(columns, dtype=int), labels

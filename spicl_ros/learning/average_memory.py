@@ -23,7 +23,9 @@ class Windows(NamedTuple):
 
     def of_rows(self, rows: slice) -> "Windows":
         pairs, usable, noise, background, seconds = self
-        return Windows(pairs[:, rows], usable[:, rows], noise[:, rows], background[:, rows], seconds)
+        return Windows(
+            pairs[:, rows], usable[:, rows], noise[:, rows], background[:, rows], seconds
+        )
 
 
 class Sums(NamedTuple):

@@ -22,6 +22,7 @@ _INCUMBENT_DISCOUNT = 0.7
 _GROWTH_BETWEEN_SEARCHES = 1.15
 _WINDOWS_PER_TERM = 4.0
 _WINDOWS_OF_DOUBT = 0.5
+_FEWEST_WINDOWS = 20.0
 _STEADY_SECONDS = 2.0
 _JUDGED_AFTER_SECONDS = 5.0
 
@@ -39,7 +40,9 @@ class Block:
         self.theta = problem.start.copy()
         self.standard_errors = problem.start_errors
         self.changes = 0
-        self._row_weights = 1.0 / problem.inertia**2
+        self.is_final = False
+        """For a log: search thoroughly and judge at once, since no command rests on the fit."""
+        self._precisions = self._row_weights = 1.0 / problem.inertia**2
         self._begin()
 
     def _begin(self) -> None:
@@ -61,28 +64,26 @@ class Block:
         if not memory.total.counts.any():
             return
         yield
-        residual = Residual.of(memory.total, self._layout, self._row_weights)
-        thorough = memory.total.seconds >= self._next_search
+        residual = Residual.of(memory.total, self._layout, self._precisions)
+        thorough = self.is_final or memory.total.seconds >= self._next_search
         if self._notices_changes:
             if self.detector.alarm(new, memory.total, residual):
                 self._forget(len(memory.segments))
                 return
             if thorough:
                 outdated = yield from self.detector.outdated(
-                    memory.segments, memory.total, residual, self._row_weights
+                    memory.segments, memory.total, residual, self._precisions
                 )
                 if outdated:
                     self._forget(outdated)
-                    residual = Residual.of(memory.total, self._layout, self._row_weights)
+                    residual = Residual.of(memory.total, self._layout, self._precisions)
         if thorough:
             self._next_search = memory.total.seconds * _GROWTH_BETWEEN_SEARCHES
         yield
         self._steady_seconds += windows.seconds
-        self._probation.examine(new, self._layout.residual_weights(self.theta))
+        if not self.is_final:
+            self._probation.examine(new, self._layout.residual_weights(self.theta))
         yield from self._choose(residual, gains.sparsity, overlap, thorough)
-
-    def search_thoroughly_next(self) -> None:
-        self._next_search = 0.0
 
     def _forget(self, segments: int) -> None:
         self.detector.restart(self.memory.total.seconds)
@@ -96,9 +97,12 @@ class Block:
         problem, total = self._problem, self.memory.total
         thresholds = residual.thresholds(total, overlap, problem.smallest_share)
         doubt = _WINDOWS_OF_DOUBT * overlap * self._probation.error
-        self._row_weights = 1.0 / (thresholds + doubt)
+        self._precisions = 1.0 / (thresholds + doubt)
         prices = sparsity**2 * problem.prices
         unit = max(sparsity**2, 1.0)
+        # A joint that has only begun to move would bend the shared terms to its few windows.
+        heard = total.counts >= min(_FEWEST_WINDOWS, total.counts.max())
+        self._row_weights = np.where(heard, self._precisions, 0.0)
         data = self._layout.gram(total.grams, self._row_weights)
         for _ in range(3):
             gram = data.copy()
@@ -137,8 +141,8 @@ class Block:
         if total.seconds >= PROBATION_SECONDS:
             self.recall = self._untested
             return
-        fallback = self.anchor.values
-        if self._probation.passed(total, self._row_weights, self._layout.residual_weights(fallback)):
+        fallback, heard = self.anchor.values, total.counts >= _FEWEST_WINDOWS
+        if self._probation.passed(total, heard, self._layout.residual_weights(fallback)):
             self.recall = self._untested if self._steady_seconds else tested
         else:
             self.recall = Recall.towards(fallback, sizes**2 * scale, weights)
@@ -173,7 +177,7 @@ class Block:
         left = total.residuals(self._layout.residual_weights(self.theta))
         unexplained = misfit(left, residual.noise, total.counts)
         poor_fit = (unexplained > self._problem.tolerance**2 * total.energy).any()
-        if self.seconds_watched >= _JUDGED_AFTER_SECONDS:
+        if self.is_final or self.seconds_watched >= _JUDGED_AFTER_SECONDS:
             if poor_fit:
                 return Status.POOR_FIT
             if self.indistinct.any():

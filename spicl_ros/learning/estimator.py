@@ -45,7 +45,9 @@ class Estimator:
         """Empty the memory and return to the starting model."""
         settings, size = self._settings, self._problem.layout.size
         self.theta: Array = self._problem.start.copy()
-        self.identifier = Identifier(self._problem, self._gains, settings["memory.forgets"], _START_UP_SECONDS)
+        self.identifier = Identifier(
+            self._problem, self._gains, settings["memory.forgets"], _START_UP_SECONDS
+        )
         self._stack_window = Window(settings["T"], averaged=False)
         self._stack = HistoryStack(
             size, settings["memory.size"], settings["memory.target"], settings["memory.improvement"]
@@ -67,7 +69,7 @@ class Estimator:
 
     def remember(self, batch: Batch) -> Iterator[None]:
         """Give the memory a period's samples. Pauses after each small piece of the work."""
-        if not np.isfinite(batch.increments.sum() ** 2):
+        if not batch.is_finite:
             self.restart_window()
             return
         self.identifier.observe(batch)

@@ -10,7 +10,7 @@ from spicl_ros.learning.block import Block
 from spicl_ros.learning.gains import Gains
 from spicl_ros.learning.noise import NoiseMeter
 from spicl_ros.learning.problem import Problem
-from spicl_ros.learning.window import TIME_TOLERANCE, Batch, Window
+from spicl_ros.learning.window import TIME_TOLERANCE, Batch, Span, Window
 from spicl_ros.model.status import Status
 
 _SHORTEST_REVIEW_PERIOD = 0.2
@@ -45,7 +45,7 @@ class Identifier:
         self._window.restart()
         self._noise_meter.restart()
 
-    def observe(self, batch: Batch) -> None:
+    def observe(self, batch: Batch) -> Span | None:
         """Form the window that ends with this batch, and keep it for the next review."""
         period = float(batch.durations.sum())
         self._time += period
@@ -54,7 +54,7 @@ class Identifier:
         span = self._window.add(batch)
         noise = self._noise_meter.measure(batch, self._residual_weights)
         if span is None:
-            return
+            return None
         pair, noise = span.pair / span.length, noise / span.length**2
         usable = span.usable & (self._trusted_from <= self._time)
         error = np.einsum("nk,nk->n", pair, self._residual_weights)
@@ -62,19 +62,24 @@ class Identifier:
         if surprised.any():
             self._review_period = _SHORTEST_REVIEW_PERIOD
         elif self._resting > _RESTING_SECONDS_KEPT:
-            return
+            return span
         self._waiting.append((pair, usable, noise, batch.background))
         self._seconds_waiting += period
         self._overlap = span.length / period
+        return span
+
+    @property
+    def seconds_since_review(self) -> float:
+        return self._time - self._reviewed_at
 
     @property
     def review_due(self) -> bool:
-        return self._time - self._reviewed_at >= self._review_period - TIME_TOLERANCE
+        return self.seconds_since_review >= self._review_period - TIME_TOLERANCE
 
     def review(self) -> Iterator[None]:
         """Put the waiting windows into the memory and choose the terms, pausing often."""
         for block in self.blocks:
-            block.seconds_watched += self._time - self._reviewed_at
+            block.seconds_watched += self.seconds_since_review
         self._reviewed_at = self._time
         windows = self._take_windows()
         for rows, block in self._parts:
@@ -85,6 +90,13 @@ class Identifier:
                 self._trusted_from[rows] = self._time + 1.5 * self.gains.window_length
             yield
         self._summarise()
+
+    def conclude(self) -> None:
+        """Review at once, as if no more data would come."""
+        for block in self.blocks:
+            block.is_final = True
+        for _ in self.review():
+            pass
 
     @property
     def status(self) -> Status:

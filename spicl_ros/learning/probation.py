@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from spicl_ros.arrays import Array
+from spicl_ros.arrays import Array, Mask
 from spicl_ros.learning.average_memory import Sums
 
 PROBATION_SECONDS = 10.0
 
 _NOISE_MARGIN = 4.0
+_NEGLIGIBLE = 1e-3
 _ERROR_KEPT = 0.3
 _ERROR_ALLOWED_AT_THE_END = 0.6
 
@@ -20,11 +21,12 @@ class Probation:
 
     def examine(self, new: Sums, residual_weights: Array) -> None:
         missed = np.maximum(new.residuals(residual_weights) - _NOISE_MARGIN * new.noise, 0.0)
-        self.error = np.maximum(missed / np.maximum(new.counts, 1.0), _ERROR_KEPT * self.error)
+        kept = np.where(new.counts > 0.0, _ERROR_KEPT, 1.0) * self.error
+        self.error = np.maximum(missed / np.maximum(new.counts, 1.0), kept)
 
-    def passed(self, total: Sums, row_weights: Array, fallback_weights: Array) -> bool:
+    def passed(self, total: Sums, heard: Mask, fallback_weights: Array) -> bool:
         """Whether the fit predicts far better than the fallback. The bar drops as data come in."""
-        error = row_weights @ (self.error * total.counts)
-        fallback = row_weights @ total.residuals(fallback_weights)
+        fallback = total.residuals(fallback_weights) + _NEGLIGIBLE * total.energy + 1e-100
+        ratios = (self.error * total.counts / fallback)[heard]
         allowed = _ERROR_ALLOWED_AT_THE_END * (total.seconds / PROBATION_SECONDS) ** 2
-        return bool(error <= allowed * fallback)
+        return bool(heard.any() and ratios.mean() <= allowed)

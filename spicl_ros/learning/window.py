@@ -33,6 +33,11 @@ class Batch:
     doubtful: Mask | None = None
     moving: bool = True
 
+    @property
+    def is_finite(self) -> bool:
+        """False where a term has no value, or one too large to square."""
+        return bool(abs(self.increments.sum()) < 1e100)
+
 
 class Span(NamedTuple):
     """A window [Y_f, U_f], shape (n, k + 1), its length, and the equations that held throughout."""

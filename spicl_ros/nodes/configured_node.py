@@ -9,6 +9,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter as RosParameter
 
 from spicl_ros.errors import ConfigError
+from spicl_ros.nodes.description import with_description
 from spicl_ros.settings.parameter import Kind, Parameter
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.settings import check_values
@@ -25,12 +26,18 @@ class ConfiguredNode(Node):
         super().__init__(name)
         self._warned: dict[str, float] = {}
         self._chores: list[list[Any]] = []
-        self.settings = arguments.settings(name, self.get_name(), self.get_namespace())
+        settings = arguments.settings(name, self.get_name(), self.get_namespace())
+        self.settings = with_description(settings, self.get_namespace())
         for key, value in arguments.built_in(self.get_name(), self.get_namespace()).items():
             if key == _USE_SIM_TIME.name:
                 super().set_parameters([RosParameter(key, value=_USE_SIM_TIME.check(value))])
         for key, value in self.settings.items():
             self.declare_parameter(key, _as_ros(value), _describe(self.settings.table[key], value))
+
+    @property
+    def lingers(self) -> float:
+        """Seconds to go on working after the signal to end."""
+        return 0.0
 
     def retune(self, changes: Mapping[str, Any]) -> None:
         """Put live parameters into effect, or raise ConfigError and change nothing."""

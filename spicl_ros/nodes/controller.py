@@ -1,30 +1,30 @@
 """The `spicl_controller` node."""
 
+import math
 import sys
 import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from sensor_msgs.msg import JointState
+from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 from trajectory_msgs.msg import JointTrajectory
 
 from spicl_ros.control.controller import Controller
 from spicl_ros.control.modes import Mode
-from spicl_ros.errors import SpiclError, StateError, TrajectoryError
+from spicl_ros.control.signals import State
+from spicl_ros.errors import ConfigError, SpiclError, TrajectoryError
 from spicl_ros.nodes.configured_node import ConfiguredNode
 from spicl_ros.nodes.lock_step import LOCK_STEP, Gate
-from spicl_ros.nodes.messages import (
-    STATES_QOS,
-    CommandWriter,
-    JointReader,
-    read_trajectory,
-    seconds,
-)
+from spicl_ros.nodes.messages import CommandWriter, read_trajectory
+from spicl_ros.nodes.peers import ForwardControllerPeer, WatchdogPeer
 from spicl_ros.nodes.process import run_node
 from spicl_ros.nodes.reporter import Reporter
+from spicl_ros.nodes.states import BLIND_PERIOD, StateFeed
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.table import CONTROLLER
+
+_COMMANDING = (Mode.TRACKING, Mode.HOLDING)
 
 
 class ControllerNode(ConfiguredNode):
@@ -33,49 +33,84 @@ class ControllerNode(ConfiguredNode):
     def __init__(self, arguments: RosArguments) -> None:
         super().__init__(CONTROLLER, arguments)
         controller = self._controller = Controller(self.settings)
-        self._reader = JointReader(controller.joints)
         self._commands = CommandWriter(self, self.settings["command_message"], controller.inputs)
         self._gate = Gate()
         self._reporter = Reporter(self, controller)
+        self._watchdog = WatchdogPeer(self, lambda: self._disable("the watchdog holds the arm"))
+        self._forward = ForwardControllerPeer(
+            self, self._commands.topic, controller.inputs, self._on_wrong_order
+        )
         self.create_subscription(JointTrajectory, "~/joint_trajectory", self._on_trajectory, 10)
-        self.create_subscription(JointState, "joint_states", self._on_state, STATES_QOS)
+        self._states = StateFeed(self, self._on_state)
+        self.every(BLIND_PERIOD, self._check_states)
         self._offer("~/reset", controller.reset, "back to the starting model")
         self._offer("~/clear_fault", controller.clear_fault, "no fault remains")
+        self._offer("~/save_model", controller.save_model, f"saved {self.settings['model_file']}")
 
     def retune(self, changes: Mapping[str, Any]) -> None:
+        if changes.get("enabled"):
+            self._forward.check()
         self._controller.set_parameters(changes)
+        if changes.get("enabled"):
+            self._watchdog.release()
+        self._reporter.note_mode()
 
-    def _on_state(self, message: Any) -> None:
+    def finish(self) -> None:
+        controller, had_fault = self._controller, self._controller.has_faulted
+        if controller.mode in _COMMANDING:
+            self._commands.publish_last(controller.lose_states(math.inf), self._states.stamp)
+        if self.settings["save_on_exit"] and had_fault:
+            self.get_logger().warning("the model is not saved, because there was a fault")
+        elif self.settings["save_on_exit"]:
+            controller.save_model()
+
+    def _on_state(self, t: float, state: State, message: Any) -> None:
         began, controller, header = time.perf_counter(), self._controller, message.header
-        try:
-            state = self._reader.read(message)
-        except StateError as error:
-            self.warn_rarely("state", f"ignored a joint state: {error}")
+        if header.frame_id == LOCK_STEP:
+            follows = controller.mode in (Mode.WAITING, Mode.TRACKING)
+            if self._gate.holds(message, not follows or controller.has_trajectory_at(t)):
+                return
+        elif self._watchdog.may_have_taken_over():
             return
-        if state is None:
-            return
-        t = seconds(header.stamp)
-        if header.frame_id == LOCK_STEP and self._waits(message, t):
-            return
+        before = controller.time
         command = controller.command(t, state)
-        if controller.mode in (Mode.TRACKING, Mode.HOLDING):
+        if controller.mode in _COMMANDING:
             self._commands.publish(command, header.stamp)
+        if controller.time != before:
+            self._states.mark_usable()
         controller.learn()
         self._reporter.step_took(time.perf_counter() - began)
 
-    def _waits(self, message: Any, t: float) -> bool:
-        follows = self._controller.mode in (Mode.WAITING, Mode.TRACKING)
-        return self._gate.holds(message, not follows or self._controller.has_trajectory_at(t))
+    def _check_states(self) -> None:
+        controller = self._controller
+        if (
+            controller.mode in _COMMANDING
+            and self._states.are_stale(self.settings["limits.state_timeout"])
+            and not self._watchdog.may_have_taken_over()
+        ):
+            self._commands.publish(controller.lose_states(BLIND_PERIOD), self._states.stamp)
+        self._reporter.note_mode()
 
     def _on_trajectory(self, message: Any) -> None:
         try:
             self._controller.follow(read_trajectory(message))
         except TrajectoryError as error:
-            self.warn_rarely(str(error)[:20], f"refused a trajectory: {error}")
+            self._reporter.refused_trajectory(str(error))
             return
         self._gate.trajectory_came(message.header.frame_id)
         if self._gate.waiting_state is not None:
-            self._on_state(self._gate.waiting_state)
+            self._states.receive(self._gate.waiting_state)
+
+    def _on_wrong_order(self) -> None:
+        try:
+            self._forward.check()
+        except ConfigError as error:
+            self._disable(str(error).removeprefix("enabled: "))
+
+    def _disable(self, reason: str) -> None:
+        if self.settings["enabled"]:
+            self.get_logger().error(f"disabled: {reason}")
+            self.set_parameters([Parameter("enabled", value=False)])
 
     def _offer(self, name: str, action: Callable[[], object], done: str) -> None:
         def serve(_: Any, response: Any) -> Any:
@@ -84,6 +119,7 @@ class ControllerNode(ConfiguredNode):
                 response.success, response.message = True, done
             except SpiclError as error:
                 response.success, response.message = False, str(error)
+            self._reporter.note_mode()
             self._reporter.publish_coefficients()
             return response
 

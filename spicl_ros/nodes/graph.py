@@ -32,6 +32,7 @@ def run_over_dds(
 ) -> Run:
     """Run the controller, the reference generator and the plant for the configured duration."""
     simulation = Simulation(configuration)
+    simulation.check_enabled()
     environment = private_domain()
     # A namespace of its own as well, in case two runs draw the same domain.
     namespace = f"/sim_{secrets.token_hex(4)}"

@@ -36,14 +36,21 @@ def launch_nodes(
     gains = {gain: given[gain] for gain in GAINS if given[gain]}
     configuration = Configuration.read(path).with_overrides(check_values(CONTROLLER, gains))
     # As text on the command line, because launch_ros would guess at each value's type.
-    typed = [word for gain, text in gains.items() for word in ("-p", f"{gain}:={text}")]
     executables = choose(configuration, namespace)
+    typed = {
+        executable: [
+            word
+            for gain in gains.keys() & TABLES.get(executable, TABLES[CONTROLLER])
+            for word in ("-p", f"{gain}:={gains[gain]}")
+        ]
+        for executable in executables
+    }
     nodes = [
         Node(
             package="spicl_ros",
             executable=executable,
             namespace=namespace or None,
-            ros_arguments=["--params-file", str(path), *(typed * (executable == "controller"))],
+            ros_arguments=["--params-file", str(path), *typed[executable]],
             remappings=list(remappings),
             additional_env={"OPENBLAS_NUM_THREADS": "1"},
             output="screen",

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import rclpy.duration
 from builtin_interfaces.msg import Duration, Time
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
@@ -22,6 +23,7 @@ LATCHED_QOS = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 COMMAND_TYPES = {"float64_multi_array": Float64MultiArray, "joint_state": JointState}
 
+_LAST_COMMAND_TIMEOUT = rclpy.duration.Duration(seconds=0.5)
 _NANOSECONDS = 1_000_000_000
 
 
@@ -101,9 +103,10 @@ class CommandWriter:
             self._message.header.stamp = stamp
         self._publisher.publish(self._message)
 
-    def flush(self, timeout: Any) -> None:
-        """Wait for the last command to arrive, before the process ends."""
-        self._publisher.wait_for_all_acked(timeout)
+    def publish_last(self, command: Array, stamp: Any) -> None:
+        """Publish, and give the message time to leave before the process ends."""
+        self.publish(command, stamp)
+        self._publisher.wait_for_all_acked(_LAST_COMMAND_TIMEOUT)
 
 
 def state_message(joints: Sequence[str], state: State, t: float, frame: str) -> Any:

@@ -15,6 +15,7 @@ from spicl_ros.nodes.messages import COMMAND_TYPES, JointReader, state_message
 from spicl_ros.nodes.process import run_node
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.table import PLANT
+from spicl_ros.sim.arm_plant import ArmPlant
 from spicl_ros.sim.pace import Pace
 from spicl_ros.sim.plant import check_pacing, make_plant
 
@@ -50,6 +51,8 @@ class PlantNode(ConfiguredNode):
         settings = self.settings.changed_live(changes)
         check_pacing(settings)
         self._pace = Pace(settings["real_time_factor"], self._plant.time)
+        if "payload" in changes and isinstance(self._plant, ArmPlant):
+            self._plant.set_payload(changes["payload"])
 
     def poll(self) -> float:
         if self._until_next_step() <= 0.0:

@@ -1,9 +1,11 @@
 """The life of a node's process: start, spin, and end cleanly."""
 
 import contextlib
+import gc
 import importlib
 import signal
 import sys
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -51,9 +53,15 @@ def make_executor(context: Any = None) -> Any:
 def _spin(node: ConfiguredNode, until: Callable[[], bool]) -> None:
     executor = make_executor()
     executor.add_node(node)
+    # A full collection over everything that was imported takes longer than a control period.
+    gc.collect()
+    gc.freeze()
     try:
         while not until():
             executor.spin_once(timeout_sec=node.poll())
+        end = time.monotonic() + node.lingers
+        while (left := end - time.monotonic()) > 0.0:
+            executor.spin_once(timeout_sec=min(left, node.poll()))
     finally:
         node.finish()
         executor.shutdown()

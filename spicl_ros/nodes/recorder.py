@@ -10,12 +10,13 @@ from std_msgs.msg import Float64MultiArray
 
 from spicl_ros.arrays import Array
 from spicl_ros.control.signals import State
+from spicl_ros.errors import SimulationError
 from spicl_ros.model.status import Status
 from spicl_ros.nodes.messages import COMMAND_TYPES, JointReader, seconds
 from spicl_ros.nodes.model_messages import read_equations, values_of
 from spicl_ros.settings.table import CONTROLLER
 from spicl_ros.sim.loop import Simulation
-from spicl_ros.sim.run import Run
+from spicl_ros.sim.run import Run, velocities_of
 
 _QUEUE = 10_000
 
@@ -56,12 +57,16 @@ class Recorder:
         simulation = self._simulation
         stamps = [stamp for stamp in self._states if stamp in self._commands]
         times = np.array(stamps) - self._origin
+        if not stamps:
+            raise SimulationError("the controller sent no command")
+        simulation.reference.start_from(self._states[stamps[0]].position)
         return Run(
             simulation.controller.joints,
             simulation.controller.inputs,
             simulation.controller.equations.terms.labels,
             times,
             np.array([self._states[stamp].position for stamp in stamps]),
+            velocities_of([self._states[stamp] for stamp in stamps]),
             np.array([simulation.reference.at(t).position for t in times.tolist()]),
             np.array([self._commands[stamp] for stamp in stamps]),
             np.array(list(self._thetas)),

@@ -3,14 +3,15 @@
 import sys
 from typing import Any
 
-from sensor_msgs.msg import JointState
+from std_msgs.msg import String
 from trajectory_msgs.msg import JointTrajectory
 
-from spicl_ros.errors import StateError
+from spicl_ros.control.signals import State
 from spicl_ros.nodes.configured_node import ConfiguredNode
 from spicl_ros.nodes.lock_step import LOCK_STEP, STREAM
-from spicl_ros.nodes.messages import STATES_QOS, JointReader, seconds, trajectory_message
+from spicl_ros.nodes.messages import LATCHED_QOS, trajectory_message
 from spicl_ros.nodes.process import run_node
+from spicl_ros.nodes.states import StateFeed
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.table import CONTROLLER, REFERENCE
 from spicl_ros.sim.reference import Reference
@@ -22,21 +23,15 @@ class ReferenceNode(ConfiguredNode):
 
     def __init__(self, arguments: RosArguments) -> None:
         super().__init__(REFERENCE, arguments)
-        self._stream = Stream(Reference(self.settings))
-        self._reader = JointReader(self.settings.joints())
+        stream = self._stream = Stream(Reference(self.settings))
         self._pieces = self.create_publisher(JointTrajectory, f"{CONTROLLER}/joint_trajectory", 2)
-        self.create_subscription(JointState, "joint_states", self._on_state, STATES_QOS)
+        self.create_subscription(
+            String, f"{CONTROLLER}/mode", lambda mode: stream.hear_mode(mode.data), LATCHED_QOS
+        )
+        StateFeed(self, self._on_state)
 
-    def _on_state(self, message: Any) -> None:
-        try:
-            state = self._reader.read(message)
-        except StateError as error:
-            self.warn_rarely("state", f"ignored a joint state: {error}")
-            return
-        if state is None:
-            return
-        header = message.header
-        piece = self._stream.update(seconds(header.stamp), waits=header.frame_id == LOCK_STEP)
+    def _on_state(self, t: float, state: State, message: Any) -> None:
+        piece = self._stream.update(t, state.position, waits=message.header.frame_id == LOCK_STEP)
         if piece is not None:
             self._pieces.publish(trajectory_message(piece, STREAM))
 

@@ -3,10 +3,11 @@
 import time
 
 from diagnostic_msgs.msg import DiagnosticArray
-from std_msgs.msg import Float64MultiArray
+from std_msgs.msg import Float64MultiArray, String
 
 from spicl_ros.control.controller import Controller
 from spicl_ros.control.diagnostics import Level
+from spicl_ros.control.modes import Mode
 from spicl_ros.nodes.configured_node import ConfiguredNode
 from spicl_ros.nodes.messages import LATCHED_QOS, to_stamp
 from spicl_ros.nodes.model_messages import coefficient_statuses, equation_statuses, status
@@ -27,6 +28,9 @@ class Reporter:
         self._error = node.create_publisher(Float64MultiArray, "~/error", 10)
         self._coefficients = node.create_publisher(DiagnosticArray, "~/coefficients", LATCHED_QOS)
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._modes = node.create_publisher(String, "~/mode", LATCHED_QOS)
+        self._mode: Mode | None = None
+        self._refusal = ""
         self._step_seconds: list[float] = []
         self._logged_terms = controller.model.terms
         self._next_log = 0.0
@@ -34,10 +38,21 @@ class Reporter:
         node.every(_SIGNAL_PERIOD, self._publish_signals)
         node.every(_REPORT_PERIOD, self.publish_coefficients)
         node.every(_REPORT_PERIOD, self._publish_diagnostics)
+        self.note_mode()
         self.publish_coefficients()
 
     def step_took(self, seconds: float) -> None:
         self._step_seconds.append(seconds)
+        self.note_mode()
+
+    def note_mode(self) -> None:
+        if self._controller.mode is not self._mode:
+            self._mode = self._controller.mode
+            self._modes.publish(String(data=self._mode.value))
+
+    def refused_trajectory(self, reason: str) -> None:
+        self._refusal = reason
+        self._node.warn_rarely(reason[:10], f"refused a trajectory: {reason}")
 
     def publish_coefficients(self) -> None:
         model = self._controller.model
@@ -59,7 +74,8 @@ class Reporter:
         health = self._controller.diagnostics()
         steps, self._step_seconds = self._step_seconds or [0.0], []
         timing = {"step_time_mean": sum(steps) / len(steps), "step_time_max": max(steps)}
-        summary = status(self._name, health.message, {**health.values, **timing}, health.level)
+        values = {**health.values, **timing, "refused_trajectory": self._refusal}
+        summary = status(self._name, health.message, values, health.level)
         equations = equation_statuses(self._controller.model, self._name)
         message = DiagnosticArray(status=[summary, *equations])
         message.header.stamp = self._node.get_clock().now().to_msg()

@@ -57,7 +57,9 @@ class ArmPlant:
         self._stribeck = settings.vector("stribeck", size)
         self._noise = np.array([settings.vector(key, size) for key in ("noise", "velocity_noise")])
         self._encoder_step = settings.vector("encoder_step", size)
-        self._on_the_way: deque[Array] = deque(maxlen=round(settings["delay"] / model.opt.timestep) + 1)
+        self._on_the_way: deque[Array] = deque(
+            maxlen=round(settings["delay"] / model.opt.timestep) + 1
+        )
         self._effort = np.zeros(size)
         self._effort_limit = urdf.effort
         changes = np.array(settings["payload_changes"], ndmin=1)

@@ -21,6 +21,7 @@ class Simulation:
     """A configuration's controller, plant and reference. Building it checks all three."""
 
     def __init__(self, configuration: Configuration, namespace: str | None = None) -> None:
+        self.name = configuration.path.name
         self.controller = Controller(configuration.settings(CONTROLLER, namespace))
         self.plant_settings = configuration.settings(PLANT, namespace)
         self.plant = make_plant(self.plant_settings)
@@ -35,6 +36,11 @@ class Simulation:
                     f"{parameter}: {node} has {list(names)} and {CONTROLLER} has {list(expected)}"
                 )
 
+    def check_enabled(self) -> None:
+        """A run that nobody attends cannot begin disabled."""
+        if not self.controller.settings["enabled"]:
+            raise ConfigError("enabled: is false, so nothing would move; add -p enabled:=true")
+
     @property
     def steps(self) -> int:
         """Plant periods in the configured duration."""
@@ -47,9 +53,10 @@ class Simulation:
 
     def run(self, watch: Callable[[float, Model], None] | None = None) -> Run:
         """Simulate for the configured duration, calling `watch` at each snapshot of θ̂."""
+        self.check_enabled()
         plant, controller, steps = self.plant, self.controller, self.steps
         times = np.empty(steps + 1)
-        measured, desired = np.empty((2, steps + 1, len(plant.joints)))
+        measured, velocities, desired = np.empty((3, steps + 1, len(plant.joints)))
         commands = np.empty((steps + 1, len(plant.inputs)))
         snapshots, thetas = [], []
         stride = max(1, round(SNAPSHOT_PERIOD / plant.period))
@@ -60,6 +67,8 @@ class Simulation:
             setpoint = self.reference.at(t)
             commands[step] = controller.step(t, state, setpoint)
             times[step], measured[step], desired[step] = t, state.position, setpoint.position
+            if state.velocity is not None:
+                velocities[step] = state.velocity
             if step % stride == 0 or step == steps:
                 snapshots.append(t)
                 thetas.append(controller.theta)
@@ -73,6 +82,7 @@ class Simulation:
             controller.equations.terms.labels,
             times,
             measured,
+            None if state.velocity is None else velocities,
             desired,
             commands,
             np.array(snapshots),

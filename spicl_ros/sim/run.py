@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from spicl_ros.arrays import Array
+from spicl_ros.control.signals import State
 from spicl_ros.model.model import Model
 
 
@@ -11,7 +14,7 @@ class Run:
     """Signals at every kept sample, θ̂ less often, and the model at the end.
 
     times: (samples,) seconds from the start.
-    measured, desired: (samples, n) positions.
+    measured, desired: (samples, n) positions. velocities: the same, if the plant measures them.
     commands: (samples, m), each acting until the next sample.
     theta_times: (snapshots,), and thetas: (snapshots, p), whose columns `labels` names.
     condition: the last line of the diagnostics.
@@ -23,6 +26,7 @@ class Run:
     labels: list[tuple[str, str]]
     times: Array
     measured: Array
+    velocities: Array | None
     desired: Array
     commands: Array
     theta_times: Array
@@ -30,3 +34,11 @@ class Run:
     model: Model
     condition: str
     fault: str
+
+    @property
+    def error_norms(self) -> Array:
+        return np.linalg.norm(self.measured - self.desired, axis=1)
+
+
+def velocities_of(states: list[State]) -> Array | None:
+    return None if states[0].velocity is None else np.array([state.velocity for state in states])

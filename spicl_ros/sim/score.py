@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from spicl_ros.arrays import Array
 from spicl_ros.sim.run import Run
 from spicl_ros.sim.truth import Truth
 
@@ -23,9 +24,7 @@ class Score:
     def of(cls, run: Run, truth: Truth) -> "Score":
         found, true = run.model.terms, truth.model.terms
         return cls(
-            tracking_error=float(
-                np.sqrt(np.mean(np.sum((run.measured - run.desired) ** 2, axis=1)))
-            ),
+            tracking_error=_rms(run.error_norms),
             parameter_error=float(np.linalg.norm(run.thetas[-1] - truth.theta)),
             true_positives=len(found & true),
             false_positives=len(found - true),
@@ -55,3 +54,12 @@ class Score:
     def f1(self) -> float:
         wrong = self.false_positives + self.false_negatives
         return 2 * self.true_positives / (2 * self.true_positives + wrong) if wrong else 1.0
+
+
+def final_tracking_error(run: Run) -> float:
+    """RMS of ‖e‖ over the last third of a run."""
+    return _rms(run.error_norms[-max(len(run.times) // 3, 1) :])
+
+
+def _rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2)))

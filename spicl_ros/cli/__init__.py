@@ -1,0 +1,1 @@
+"""The `spicl` command: arguments, progress, tables and plots."""

@@ -1,0 +1,144 @@
+"""What --out writes."""
+
+import csv
+import io
+import warnings
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from spicl_ros.arrays import Array
+from spicl_ros.cli import plots
+from spicl_ros.cli.report import report
+from spicl_ros.cli.terminal import Rows, coefficient_rows
+from spicl_ros.control.equations import Equations
+from spicl_ros.logs.friction import friction_curves
+from spicl_ros.logs.identification import Identification
+from spicl_ros.logs.log import Log
+from spicl_ros.logs.trace import Comparison, Trace
+from spicl_ros.model.status import Status
+from spicl_ros.sim.loop import Simulation
+from spicl_ros.sim.run import Run
+from spicl_ros.sim.trial import Trial
+from spicl_ros.sim.truth import Truth
+
+Figures = dict[str, tuple[str, Figure]]
+"""File name → heading and figure."""
+
+
+def write_run(folder: Path, simulation: Simulation, run: Run, truth: Truth) -> None:
+    equations = simulation.controller.equations
+    _write_log(folder / "run.csv", run, equations.settings["system"])
+    _write_thetas(folder, run.labels, run.theta_times, run.thetas)
+    run.model.save(folder / "model.yaml")
+    log = Log("the run", run.joints, run.times, run.measured, run.velocities, run.commands, True)
+    fit = Trace.of(log, equations).compare(run.thetas[-1])
+    history = plots.coefficients(run.labels, run.theta_times, run.thetas, truth.theta)
+    figures = {
+        "tracking": ("Tracking", plots.tracking(run)),
+        "errors": ("Error norms", plots.error_norms(run, truth.theta if truth.complete else None)),
+        "coefficients": ("Coefficients over time", history),
+        **_model_figures(log, equations, run.thetas[-1], fit, None),
+    }
+    is_poor = run.fault or run.model.status in (Status.POOR_FIT, Status.POORLY_EXCITED)
+    page = report(
+        f"Simulation of {simulation.name}",
+        [f"After {run.times[-1]:.3g} s: {run.condition}", "Dashed lines are the true values."],
+        [run.condition] if is_poor else [],
+        str(run.model),
+        coefficient_rows(run.model, truth.model, truth.complete),
+        _write_figures(folder, figures),
+    )
+    (folder / "report.html").write_text(page, encoding="utf-8")
+
+
+def write_identification(folder: Path, log: Log, found: Identification) -> None:
+    labels = found.equations.terms.labels
+    _write_thetas(folder, labels, found.theta_times, found.thetas)
+    figures = _model_figures(log, found.equations, found.thetas[-1], found.fit, found.validation)
+    history = plots.coefficients(labels, found.theta_times, found.thetas, None)
+    figures["coefficients"] = ("Coefficients over time", history)
+    residuals = [
+        f"residual on {c.name}: {c.residual:.2%}" for c in (found.fit, found.validation) if c
+    ]
+    page = report(
+        f"Identification from {log.name}",
+        [f"status: {found.model.status}", *residuals, *found.notes],
+        found.warnings,
+        str(found.model),
+        coefficient_rows(found.model),
+        _write_figures(folder, figures),
+    )
+    (folder / "report.html").write_text(page, encoding="utf-8")
+
+
+def write_sweep(folder: Path, rows: Rows, trials: Sequence[Trial]) -> None:
+    _write_csv(folder / "sweep.csv", rows)
+    names = [f"{rows[0][0]} = {row[0]}" for row in rows[1:]]
+    tracking = [(trial.times, trial.tracking_errors) for trial in trials]
+    parameters = [(trial.times, trial.parameter_errors) for trial in trials]
+    figures = {
+        "tracking_error": plots.sweep_errors("tracking error ‖e‖", names, tracking),
+        "parameter_error": plots.sweep_errors("parameter error ‖θ − θ̂‖", names, parameters),
+        "coefficients": plots.sweep_estimates(names, trials),
+    }
+    _write_figures(folder, {name: (name, figure) for name, figure in figures.items()})
+
+
+def _model_figures(
+    log: Log, equations: Equations, theta: Array, fit: Comparison | None, other: Comparison | None
+) -> Figures:
+    figures = {
+        name: (f"{heading}: {comparison.name}", plots.prediction(comparison, equations))
+        for name, heading, comparison in (
+            ("prediction", "Measured against predicted", fit),
+            ("validation", "Validation", other),
+        )
+        if comparison is not None
+    }
+    if curves := friction_curves(log, equations, theta):
+        figures["friction"] = ("Friction curves", plots.friction(curves))
+    return figures
+
+
+def _write_figures(folder: Path, figures: Figures) -> dict[str, bytes]:
+    pictures = {}
+    for name, (heading, figure) in figures.items():
+        with warnings.catch_warnings():
+            # A name in a script that the font lacks shows as boxes, and is whole in the report.
+            warnings.filterwarnings("ignore", "Glyph")
+            figure.savefig(picture := io.BytesIO(), format="png", dpi=110)
+        pictures[heading] = picture.getvalue()
+        (folder / f"{name}.png").write_bytes(pictures[heading])
+    return pictures
+
+
+def _write_log(path: Path, run: Run, system: str) -> None:
+    signals = [
+        (run.joints, "position" if system == "mechanical" else "state", run.measured),
+        (run.joints, "velocity", run.velocities),
+        (run.joints, "desired", run.desired),
+        (run.inputs, "command", run.commands),
+    ]
+    given = [(names, role, values) for names, role, values in signals if values is not None]
+    header = ["time", *(f"{name}/{role}" for names, role, _ in given for name in names)]
+    _write_csv(path, [header], np.column_stack([run.times, *(values for *_, values in given)]))
+
+
+def _write_thetas(folder: Path, labels: list[tuple[str, str]], times: Array, thetas: Array) -> None:
+    header = ["time", *(f"{equation}:{term}" for equation, term in labels)]
+    _write_csv(folder / "coefficients.csv", [header], np.column_stack([times, thetas]))
+
+
+def _write_csv(path: Path, texts: Iterable[list[str]], numbers: Array | None = None) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(map(_as_text, row) for row in texts)
+        if numbers is not None:
+            np.savetxt(file, numbers, "%.12g", ",")
+
+
+def _as_text(cell: str) -> str:
+    """A spreadsheet would run a cell that begins like a formula."""
+    return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell

@@ -1,0 +1,148 @@
+"""Figures of runs, sweeps and identifications."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from spicl_ros.arrays import Array
+from spicl_ros.control.equations import Equations
+from spicl_ros.logs.trace import Comparison
+from spicl_ros.model.model import LINKS
+from spicl_ros.sim.run import Run
+from spicl_ros.sim.trial import Trial
+
+_WIDTH = 9.0
+_MOST_POINTS = 6000
+_MOST_PANELS = 12
+_MOST_LINES = 10
+_MOST_BARS = 60
+_REFERENCE_STYLE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 0.8}
+
+
+def tracking(run: Run) -> Figure:
+    figure, panels = _panels(run.joints, "time [s]")
+    kept = slice(None, None, len(run.times) // _MOST_POINTS + 1)
+    for joint, panel in enumerate(panels):
+        panel.plot(run.times[kept], run.measured[kept, joint], label="measured")
+        panel.plot(run.times[kept], run.desired[kept, joint], label="desired", **_REFERENCE_STYLE)
+    _legend(panels[0])
+    return figure
+
+
+def error_norms(run: Run, true_theta: Array | None) -> Figure:
+    titles = [
+        "tracking error ‖e‖",
+        *(["parameter error ‖θ − θ̂‖"] if true_theta is not None else []),
+    ]
+    figure, panels = _panels(titles, "time [s]")
+    kept = slice(None, None, len(run.times) // _MOST_POINTS + 1)
+    _plot_logarithmic(panels[0], run.times[kept], run.error_norms[kept])
+    if true_theta is not None:
+        _plot_logarithmic(
+            panels[1], run.theta_times, np.linalg.norm(run.thetas - true_theta, axis=1)
+        )
+    return figure
+
+
+def coefficients(
+    labels: Sequence[tuple[str, str]], times: Array, thetas: Array, true_theta: Array | None
+) -> Figure:
+    """The final terms in colour, those that came and went in grey, and true values dashed."""
+    owners = [owner for owner in dict.fromkeys(owner for owner, _ in labels) if owner != LINKS]
+    figure, panels = _panels(owners, "time [s]")
+    truth = np.zeros(len(labels)) if true_theta is None else true_theta
+    for owner, panel in zip(owners, panels, strict=False):
+        own = [i for i, label in enumerate(labels) if label[0] == owner and thetas[:, i].any()]
+        named = sorted((i for i in own if thetas[-1, i]), key=lambda i: -abs(thetas[-1, i]))
+        for place in own:
+            style = {"label": _text(labels[place][1])} if place in named[:_MOST_LINES] else {}
+            panel.plot(times, thetas[:, place], **(style or {"color": "0.8", "zorder": 1}))
+        expected = [value for value, label in zip(truth, labels, strict=True) if label[0] == owner]
+        for value in filter(None, expected):
+            panel.axhline(value, **_REFERENCE_STYLE)
+        shown = [0.0, *thetas[-1, named], *expected]
+        if margin := 0.3 * np.ptp(shown):
+            panel.set_ylim(min(shown) - margin, max(shown) + margin)
+        _legend(panel)
+    return figure
+
+
+def prediction(comparison: Comparison, equations: Equations) -> Figure:
+    beyond = "" if equations.relative_to == "zero" else f" beyond {equations.relative_to}"
+    quantity = "effort" if equations.settings["system"] == "mechanical" else "drift"
+    titles = [f"{joint}: {quantity}{beyond}" for joint in equations.joints]
+    figure, panels = _panels(titles, "time [s]")
+    for joint, panel in enumerate(panels):
+        measured, predicted = comparison.measured[:, joint], comparison.predicted[:, joint]
+        panel.plot(comparison.times, measured, label="measured", linewidth=2.5, color="#9ecae1")
+        panel.plot(comparison.times, predicted, label="predicted", color="black", linewidth=0.8)
+        panel.plot(comparison.times, measured - predicted, label="error", color="C3", linewidth=0.8)
+    _legend(panels[0])
+    return figure
+
+
+def friction(curves: dict[str, tuple[Array, Array]]) -> Figure:
+    figure, panels = _panels(list(curves), "velocity", columns=min(len(curves), 3))
+    for (speeds, efforts), panel in zip(curves.values(), panels, strict=False):
+        panel.plot(speeds, efforts)
+        panel.set_ylabel("friction effort")
+    return figure
+
+
+def sweep_errors(title: str, names: Sequence[str], series: Sequence[tuple[Array, Array]]) -> Figure:
+    figure, (panel,) = _panels([title], "time [s]")
+    for name, (times, values) in zip(names, series, strict=True):
+        _plot_logarithmic(panel, times, values, label=_text(name), linewidth=1.0)
+    _legend(panel)
+    return figure
+
+
+def sweep_estimates(names: Sequence[str], trials: Sequence[Trial]) -> Figure:
+    figure, (panel,) = _panels(["final coefficients"], "")
+    first = trials[0]
+    shown = np.sort(np.argsort(-np.abs(first.true_theta) - np.abs(first.theta))[:_MOST_BARS])
+    places, width = np.arange(len(shown)), 0.8 / len(trials)
+    for index, (name, trial) in enumerate(zip(names, trials, strict=True)):
+        values = dict(zip(trial.labels, trial.theta, strict=True))
+        heights = [values.get(first.labels[i], 0.0) for i in shown]
+        panel.bar(places - 0.4 + (index + 0.5) * width, heights, width, label=_text(name))
+    panel.plot(places, first.true_theta[shown], "k_", markersize=16, label="true")
+    panel.set_xticks(places, [_text(": ".join(first.labels[i])) for i in shown], rotation=90)
+    _legend(panel)
+    return figure
+
+
+def _panels(titles: Sequence[str], across: str, columns: int = 1) -> tuple[Figure, list[Any]]:
+    titles = titles[:_MOST_PANELS]
+    rows = math.ceil(len(titles) / columns)
+    figure = Figure(
+        (_WIDTH, max(3.8, 1.9 * rows + 0.5 + (columns > 1) * rows / 2)), constrained_layout=True
+    )
+    panels = [figure.add_subplot(rows, columns, place + 1) for place in range(len(titles))]
+    for panel, title in zip(panels, titles, strict=True):
+        panel.set_title(_text(title), loc="left", fontsize=10)
+        panel.grid(alpha=0.3)
+        panel.spines[["top", "right"]].set_visible(False)
+    for panel in panels[-columns:]:
+        panel.set_xlabel(across)
+    return figure, panels
+
+
+def _plot_logarithmic(panel: Any, times: Array, values: Array, **style: Any) -> None:
+    panel.plot(times, np.where(values > 0.0, values, np.nan) if values.any() else values, **style)
+    if values.any():
+        panel.set_yscale("log")
+
+
+def _legend(panel: Any) -> None:
+    if count := len(panel.get_legend_handles_labels()[0]):
+        place = {"loc": "upper left", "bbox_to_anchor": (1.0, 1.0), "ncol": count // 11 + 1}
+        panel.legend(**place, frameon=False, fontsize=8)
+
+
+def _text(name: str) -> str:
+    """Matplotlib reads what stands between dollar signs as mathematics."""
+    return name[:80].replace("$", r"\$")

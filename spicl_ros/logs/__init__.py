@@ -1,0 +1,1 @@
+"""Recordings of a machine: reading them, and identifying a model from them."""

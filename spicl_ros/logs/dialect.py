@@ -1,0 +1,89 @@
+"""How a table is laid out: its delimiter, its header and where its data begin."""
+
+import csv
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from spicl_ros.errors import LogError
+from spicl_ros.logs.cells import is_blank, is_value
+from spicl_ros.logs.names import is_unit
+
+MOST_COLUMNS = 2000
+_DELIMITERS = ("\t", ";", ",", "|", " ")
+_ROWS_COMPARED = 60
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """`first_row` counts the lines before the data. A table with no header has titles 1, 2, ..."""
+
+    delimiter: str
+    titles: list[str]
+    first_row: int
+
+    @classmethod
+    def of(cls, lines: Sequence[str]) -> "Dialect":
+        """From a file's first lines."""
+        if any("\0" in line for line in lines[:_ROWS_COMPARED]):
+            raise LogError("is not a text table; save it as CSV")
+        sample = [line for line in lines if line.strip()][-_ROWS_COMPARED:]
+        # The first that gives rows of values wins, so a decimal comma never splits a number.
+        for delimiter in _DELIMITERS:
+            if 2 * sum(_is_data(split(line, delimiter)) for line in sample) >= max(len(sample), 1):
+                break
+        else:
+            raise LogError("has no rows of numbers, with a time and a position in each")
+        rows = [split(line, delimiter) for line in lines[:-1] or lines]
+        first = next((place for place, row in enumerate(rows) if _begins(rows, place)), 0)
+        if len(rows[first]) > MOST_COLUMNS:
+            raise LogError(f"has {len(rows[first])} columns; the limit is {MOST_COLUMNS}")
+        return cls(delimiter, _titles(rows[:first], rows[first]), first)
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if '"' not in line:
+        return line.split() if delimiter == " " else line.rstrip("\n").split(delimiter)
+    try:
+        return next(csv.reader([line.strip("\n ")], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return [line]
+
+
+def title(cell: str) -> str:
+    """A header cell without control characters, or the apostrophe that guards a spreadsheet."""
+    printable = "".join(c if c.isprintable() else " " for c in cell.replace("\ufeff", ""))
+    return " ".join(printable.split()).removeprefix("'")
+
+
+def _is_data(row: list[str]) -> bool:
+    values = sum(map(is_value, row[:MOST_COLUMNS]))
+    filled = sum(not is_blank(cell) for cell in row[:MOST_COLUMNS])
+    return values >= 2 and 2 * values >= filled and not row[0].lstrip().startswith("#")
+
+
+def _begins(rows: list[list[str]], place: int) -> bool:
+    """A row of data, and not a title row with numbers in it, which a header would follow."""
+    following = [row for row in rows[place + 1 : place + 6] if not all(map(is_blank, row))]
+    return _is_data(rows[place]) and all(
+        any(map(is_value, row)) or row[0].startswith("#") for row in following[:3]
+    )
+
+
+def _titles(above: list[list[str]], data: list[str]) -> list[str]:
+    needed = max(place for place, cell in enumerate(data) if is_value(cell)) + 1
+    rows = [[title(cell) for cell in row] for row in above]
+    for row in rows:
+        if row and row[0].startswith("#"):
+            row[0] = row[0].lstrip("# ")
+            del row[: len(row) > len(data) and not row[0]]
+    rows = [row for row in rows if len(row) >= needed - 1 and sum(map(bool, row)) >= 2]
+    if not rows:
+        return [str(place + 1) for place in range(len(data))]
+    units = [cell for cell in rows[-1] if cell]
+    if len(rows) > 1 and 2 * sum(map(is_unit, units)) > len(units):
+        units = [*rows[-1], *[""] * len(rows[-2])]
+        return [
+            f"{name} [{unit.strip('[]() ')}]" if unit else name
+            for name, unit in zip(rows[-2], units, strict=False)
+        ]
+    return rows[-1]

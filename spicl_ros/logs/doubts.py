@@ -1,0 +1,42 @@
+"""Reasons not to trust a model that was identified from a log."""
+
+import numpy as np
+
+from spicl_ros.control.diagnostics import explain
+from spicl_ros.control.equations import Equations
+from spicl_ros.learning.identifier import Identifier
+from spicl_ros.logs.trace import Comparison
+from spicl_ros.model.status import Status
+
+_FEWEST_WINDOWS = 40
+_WORST_RESIDUAL = 0.3
+_LOOSEST_SHARE = 0.25
+_WORSE_ON_VALIDATION = 3.0
+
+
+def doubts(
+    identifier: Identifier, equations: Equations, fit: Comparison, validation: Comparison | None
+) -> tuple[Status, list[str]]:
+    """The model's status, and a warning for each doubt."""
+    terms, problem, found = equations.terms, equations.problem, []
+    # Beyond a good URDF there may be nothing left but noise.
+    is_noise = equations.relative_to == "zero" and fit.residual > _WORST_RESIDUAL
+    if identifier.status is Status.POOR_FIT or is_noise:
+        left = f"{explain(Status.POOR_FIT, [])} (residual {fit.residual:.1%})"
+        found.append((Status.POOR_FIT, f"{left}; check the effort column, or add --terms"))
+    allowed = max(_WORSE_ON_VALIDATION * fit.residual, problem.tolerance)
+    if validation is not None and validation.residual > allowed:
+        text = f"poor fit: the residual on {validation.name} is {validation.residual:.1%}"
+        found.append((Status.POOR_FIT, text))
+    counts = np.concatenate([block.memory.total.counts for block in identifier.blocks])
+    if still := [j for j, n in zip(equations.joints, counts, strict=True) if n < _FEWEST_WINDOWS]:
+        text = f"too little motion of {', '.join(still)}: under {_FEWEST_WINDOWS} usable windows"
+        found.append((Status.POORLY_EXCITED, text))
+    if names := terms.names(identifier.indistinct):
+        found.append((Status.POORLY_EXCITED, explain(Status.POORLY_EXCITED, names)))
+    loose = problem.named & (identifier.standard_errors > _LOOSEST_SHARE * np.abs(identifier.theta))
+    if names := terms.names(loose & (identifier.theta != 0.0)):
+        text = f"uncertain by more than {_LOOSEST_SHARE:.0%}: {', '.join(names)}"
+        found.append((Status.POORLY_EXCITED, text))
+    status = Status.worst([Status.CONVERGED, *(status for status, _ in found)])
+    return status, [text for _, text in found]

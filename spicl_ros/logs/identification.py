@@ -1,0 +1,154 @@
+"""The controller's windows, memory and choice of terms, run over a log."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from spicl_ros.arrays import Array
+from spicl_ros.control.equations import Equations
+from spicl_ros.control.systems import make_equations
+from spicl_ros.errors import LogError
+from spicl_ros.learning.gains import Gains
+from spicl_ros.learning.identifier import Identifier
+from spicl_ros.logs.batches import batches, is_free, runs, usual_step
+from spicl_ros.logs.doubts import doubts
+from spicl_ros.logs.friction import top_speeds
+from spicl_ros.logs.log import Log, Progress, no_progress
+from spicl_ros.logs.trace import Comparison, Trace
+from spicl_ros.model.model import Model
+from spicl_ros.settings.settings import Settings
+from spicl_ros.settings.table import CONTROLLER
+
+_MECHANICAL_WINDOW = 0.1
+_FEWEST_STEPS_PER_PERIOD = 2.0
+_STICTION_SHARE_OF_SPEED = 0.05
+_REVIEWS = 16
+_LONGEST_REVIEW_PERIOD = 20.0
+
+
+@dataclass(frozen=True)
+class Identification:
+    """The model, how it compares with the logs, and θ (reviews, p) as the log went on."""
+
+    model: Model
+    equations: Equations
+    fit: Comparison
+    validation: Comparison | None
+    theta_times: Array
+    thetas: Array
+    notes: list[str]
+    warnings: list[str]
+
+
+def identify(
+    log: Log,
+    parameters: Mapping[str, object] | None = None,
+    validation: Log | None = None,
+    progress: Progress = no_progress,
+) -> Identification:
+    """`parameters` are the controller's. Those that are not given are chosen to suit the log."""
+    equations = make_equations(_settings(log, parameters or {}))
+    system, notes = equations.settings["system"], list(log.notes)
+    readings = [log]
+    if system == "first_order" and log.efforts is not None:
+        # Half a sample's shift shows in clean data, and a column's name may not tell.
+        readings.append(replace(log, effort_is_held=not log.effort_is_held))
+    fits = [_fit(reading, equations, progress) for reading in readings]
+    log, (identifier, fit, history) = min(
+        zip(readings, fits, strict=True), key=lambda pair: pair[1][1].residual
+    )
+    notes.append(f"system: {system}; windows of {equations.settings['T']:.3g} s")
+    if (gaps := len(runs(log.times)) - 1) > 0:
+        notes.append(f"no window spans any of its {gaps} gaps")
+
+    checked = None
+    if validation is not None:
+        _check_alike(log, validation)
+        validation = replace(validation, effort_is_held=log.effort_is_held)
+        checked = Trace.of(validation, equations, progress).compare(identifier.theta)
+        if checked is None:
+            raise LogError(f"{validation.name}: {_NO_WINDOW}")
+    status, warnings = doubts(identifier, equations, fit, checked)
+    warnings = (
+        log.warnings + [f"{v.name}: {w}" for v in [validation] if v for w in v.warnings] + warnings
+    )
+    theta = identifier.theta.copy()
+    if is_free(log, equations):
+        theta[equations.terms.layout.columns[:, equations.terms.library.names.index("a")]] = 1.0
+        notes.append("there is no effort, so the equations are per unit inertia, and equal zero")
+    model = equations.model(theta, identifier.standard_errors, status)
+    times, thetas = map(np.array, zip(*history, strict=True))
+    return Identification(model, equations, fit, checked, times, thetas, notes, warnings)
+
+
+_NO_WINDOW = (
+    "has no usable window: no joint moves faster than stiction_speed for as long as T, "
+    "or a term has no value there"
+)
+
+
+def _fit(
+    log: Log, equations: Equations, progress: Progress
+) -> tuple[Identifier, Comparison, list[tuple[float, Array]]]:
+    gains = Gains.from_settings(equations.settings, equations.terms.layout.size)
+    identifier = Identifier(equations.problem, gains, notices_changes=False, start_up_seconds=0.0)
+    seconds = len(log.times) * usual_step(log.times)
+    review_period = min(seconds / _REVIEWS, _LONGEST_REVIEW_PERIOD)
+    trace, history = Trace(log.name, equations.terms.layout), []
+    with np.errstate(all="ignore"):
+        for sample, batch in batches(log, equations):
+            if batch is None or not batch.is_finite:
+                identifier.restart_window()
+                continue
+            trace.add(log.times[sample], identifier.observe(batch))
+            if identifier.seconds_since_review >= review_period:
+                identifier.conclude()
+                history.append((log.times[sample], identifier.theta))
+                progress(sample / len(log.times))
+        identifier.conclude()
+    history.append((log.times[-1], identifier.theta))
+    fit = trace.compare(identifier.theta)
+    if fit is None:
+        raise LogError(f"{log.name}: {_NO_WINDOW}")
+    return identifier, fit, history
+
+
+def _settings(log: Log, given: Mapping[str, object]) -> Settings:
+    has_urdf = given.get("urdf") or given.get("robot_description")
+    system = given.get("system", "mechanical" if has_urdf else log.system)
+    usual = Settings(CONTROLLER)
+    period = max(usual["memory.period"], _FEWEST_STEPS_PER_PERIOD * usual_step(log.times))
+    window = _MECHANICAL_WINDOW if system == "mechanical" else usual["T"]
+    values = {
+        "system": system,
+        "memory.period": min(period, 10.0),
+        "T": max(window, min(period, 10.0)),
+    }
+    if system == "mechanical":
+        # A small or slow machine may never reach the usual speed.
+        speed = top_speeds(log).max()
+        values["stiction_speed"] = min(usual["stiction_speed"], _STICTION_SHARE_OF_SPEED * speed)
+    inputs = len(log.joints) if log.efforts is None else log.efforts.shape[1]
+    if inputs != len(log.joints):
+        if system == "mechanical" or not given.get("g"):
+            mend = "name one for each" if system == "mechanical" else "give g, with -p g:=[...]"
+            raise LogError(f"{log.name}: has {inputs} efforts for {len(log.joints)} joints; {mend}")
+        values["inputs"] = [f"u{number + 1}" for number in range(inputs)]
+    settings = Settings(CONTROLLER, {**values, **given, "joints": log.joints})
+    if len(settings.inputs()) != inputs and log.efforts is not None:
+        raise LogError(f"{log.name}: has {inputs} efforts for {len(settings.inputs())} inputs")
+    if system == "mechanical" and log.efforts is None:
+        return Settings(
+            CONTROLLER, {**settings, "library.terms": [*settings["library.terms"], "a"]}
+        )
+    return settings
+
+
+def _check_alike(log: Log, other: Log) -> None:
+    def shape(each: Log) -> str:
+        efforts = 0 if each.efforts is None else each.efforts.shape[1]
+        return f"{len(each.joints)} joints and {efforts} efforts"
+
+    if shape(log) != shape(other):
+        raise LogError(f"{other.name}: has {shape(other)}, and {log.name} has {shape(log)}")

@@ -1,0 +1,48 @@
+"""A recording, in SI units and in order of time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from spicl_ros.arrays import Array
+
+MOST_VALUES = 200_000_000
+"""Numbers in a log: two and a half hours of a 7-joint arm at 1 kHz."""
+
+Progress = Callable[[float], None]
+"""Takes the share of the work that is done."""
+
+
+def no_progress(_: float) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Choice:
+    """What the user named: columns of a table, or topics of a bag. The rest is recognised."""
+
+    time: str = ""
+    position: tuple[str, ...] = ()
+    velocity: tuple[str, ...] = ()
+    effort: tuple[str, ...] = ()
+    joints: tuple[str, ...] = ()
+
+
+@dataclass
+class Log:
+    """times: (samples,). positions, velocities: (samples, n). efforts: (samples, m).
+
+    effort_is_held: each effort is a command that acts until the next sample, not a measurement.
+    system: what the names suggest.
+    notes say how the file was read, and warnings what of it could not be used.
+    """
+
+    name: str
+    joints: tuple[str, ...]
+    times: Array
+    positions: Array
+    velocities: Array | None
+    efforts: Array | None
+    effort_is_held: bool = False
+    system: str = "mechanical"
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)

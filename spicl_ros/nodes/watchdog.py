@@ -1,0 +1,150 @@
+"""The `watchdog` node, which holds the arm when the controller goes quiet."""
+
+import contextlib
+import math
+import sys
+import time
+from collections.abc import Mapping
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from std_msgs.msg import Bool
+from std_srvs.srv import Trigger
+
+from spicl_ros.control.diagnostics import Level
+from spicl_ros.control.holder import Holder
+from spicl_ros.control.signals import State
+from spicl_ros.errors import StateError
+from spicl_ros.nodes.configured_node import ConfiguredNode
+from spicl_ros.nodes.lock_step import LOCK_STEP
+from spicl_ros.nodes.messages import (
+    COMMAND_TYPES,
+    LATCHED_QOS,
+    STATES_QOS,
+    CommandWriter,
+    JointReader,
+)
+from spicl_ros.nodes.model_messages import status, values_of
+from spicl_ros.nodes.process import run_node
+from spicl_ros.nodes.states import BLIND_PERIOD, StateFeed
+from spicl_ros.settings.ros_arguments import RosArguments
+from spicl_ros.settings.table import CONTROLLER, WATCHDOG
+
+_DIAGNOSTICS_PERIOD = 1.0
+_FEWEST_UNANSWERED_STATES = 3
+_SHORTEST_BLIND_SILENCE = 0.2
+
+
+class WatchdogNode(ConfiguredNode):
+    """Idle until it hears a command, then watching. Once holding, it stays so until released."""
+
+    def __init__(self, arguments: RosArguments) -> None:
+        super().__init__(WATCHDOG, arguments)
+        settings = self.settings
+        self._holder = Holder(settings)
+        self._reader = JointReader(settings.inputs())
+        self._commands = CommandWriter(self, settings["command_message"], settings.inputs())
+        self._takeovers = self.create_publisher(Bool, "~/holding", LATCHED_QOS)
+        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._commanded_at: float | None = None
+        self._unanswered, self._unanswered_since = 0, 0.0
+        self._set_holding(False)
+        command_type = COMMAND_TYPES[settings["command_message"]]
+        self.create_subscription(command_type, "commands", self._on_command, STATES_QOS)
+        self.create_subscription(
+            DiagnosticArray, f"{CONTROLLER}/coefficients", self._on_coefficients, LATCHED_QOS
+        )
+        self._states = StateFeed(self, self._on_state)
+        self.create_service(Trigger, "~/release", self._release)
+        self.every(BLIND_PERIOD, self._check_states)
+        self.every(_DIAGNOSTICS_PERIOD, self._publish_diagnostics)
+
+    @property
+    def lingers(self) -> float:
+        """Long enough to learn whether the controller is ending too."""
+        return min(3 * self.settings["timeout"], 1.0) if self._commanded_at is not None else 0.0
+
+    def retune(self, changes: Mapping[str, Any]) -> None:
+        self._holder.tune(self.settings.changed_live(changes))
+
+    def finish(self) -> None:
+        if self._holder.has_state and (self._holding or self._silence() > self.lingers / 2 > 0.0):
+            self._commands.publish_last(self._holder.blind(math.inf), self._states.stamp)
+
+    def _on_state(self, t: float, state: State, message: Any) -> None:
+        if self._holder.observe(t, state) or message.header.frame_id == LOCK_STEP:
+            self._states.mark_usable()
+        else:
+            return
+        if not self._unanswered:
+            self._unanswered_since = time.monotonic()
+        self._unanswered += 1
+        waited = time.monotonic() - self._unanswered_since
+        # Several states, so that a stall of this process is not blamed on the controller.
+        if self._unanswered >= _FEWEST_UNANSWERED_STATES and waited > self.settings["timeout"]:
+            self._take_over()
+        if self._holding and self._holder.has_state:
+            self._commands.publish(self._holder.hold(), message.header.stamp)
+
+    def _check_states(self) -> None:
+        """With no states, a controller that lives sends the gravity torque itself."""
+        timeout = self.settings["limits.state_timeout"]
+        if self._holder.has_state and self._states.are_stale(timeout):
+            if self._silence() > max(
+                2 * timeout, _SHORTEST_BLIND_SILENCE
+            ) and self._states.are_stale(3 * timeout):
+                self._take_over()
+            if self._holding:
+                self._commands.publish(self._holder.blind(BLIND_PERIOD), self._states.stamp)
+
+    def _silence(self) -> float:
+        return 0.0 if self._commanded_at is None else time.monotonic() - self._commanded_at
+
+    def _take_over(self) -> None:
+        if self._commanded_at is not None and not self._holding:
+            self._holder.let_go()
+            self._set_holding(True)
+            self.get_logger().warning(
+                "the controller went quiet: holding until it is enabled again"
+            )
+
+    def _on_command(self, message: Any) -> None:
+        if not self._holding:
+            self._commanded_at, self._unanswered = time.monotonic(), 0
+            with contextlib.suppress(StateError):
+                self._holder.last_command = self._reader.read_command(message)
+
+    def _on_coefficients(self, message: Any) -> None:
+        # A controller that has just started knows less than the one that ended.
+        if not self._holding:
+            with contextlib.suppress(ValueError):
+                rows = {entry.name: values_of(entry).items() for entry in message.status}
+                self._holder.use(
+                    {name: {t: float(v) for t, v in row} for name, row in rows.items()}
+                )
+
+    def _release(self, _: Any, response: Any) -> Any:
+        if self._holding:
+            self._commanded_at, self._unanswered = time.monotonic(), 0
+            self._set_holding(False)
+        response.success, response.message = True, "watching"
+        return response
+
+    def _set_holding(self, holding: bool) -> None:
+        self._holding = holding
+        self._takeovers.publish(Bool(data=holding))
+
+    def _publish_diagnostics(self) -> None:
+        mode = "holding" if self._holding else "idle" if self._commanded_at is None else "watching"
+        name, level = self.get_fully_qualified_name().lstrip("/"), Level(self._holding)
+        message = DiagnosticArray(status=[status(name, mode, {"mode": mode}, level)])
+        message.header.stamp = self.get_clock().now().to_msg()
+        self._diagnostics.publish(message)
+
+
+def main() -> int:
+    return run_node(WATCHDOG, WatchdogNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
