@@ -34,6 +34,7 @@ def write_run(folder: Path, simulation: Simulation, run: Run, truth: Truth) -> N
     _write_thetas(folder, run.labels, run.theta_times, run.thetas)
     run.model.save(folder / "model.yaml")
     log = Log("the run", run.joints, run.times, run.measured, run.velocities, run.commands, True)
+    log.trusts_reversals = False
     fit = Trace.of(log, equations).compare(run.thetas[-1])
     history = plots.coefficients(run.labels, run.theta_times, run.thetas, truth.theta)
     figures = {
@@ -82,7 +83,7 @@ def write_sweep(folder: Path, rows: Rows, trials: Sequence[Trial]) -> None:
     figures = {
         "tracking_error": plots.sweep_errors("tracking error ‖e‖", names, tracking),
         "parameter_error": plots.sweep_errors("parameter error ‖θ − θ̂‖", names, parameters),
-        "coefficients": plots.sweep_estimates(names, trials),
+        "confusion": plots.confusion(names, [trial.score for trial in trials]),
     }
     _write_figures(folder, {name: (name, figure) for name, figure in figures.items()})
 

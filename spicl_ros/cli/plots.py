@@ -12,13 +12,12 @@ from spicl_ros.control.equations import Equations
 from spicl_ros.logs.trace import Comparison
 from spicl_ros.model.model import LINKS
 from spicl_ros.sim.run import Run
-from spicl_ros.sim.trial import Trial
+from spicl_ros.sim.score import Score
 
 _WIDTH = 9.0
 _MOST_POINTS = 6000
 _MOST_PANELS = 12
 _MOST_LINES = 10
-_MOST_BARS = 60
 _REFERENCE_STYLE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 0.8}
 
 
@@ -58,8 +57,10 @@ def coefficients(
         own = [i for i, label in enumerate(labels) if label[0] == owner and thetas[:, i].any()]
         named = sorted((i for i in own if thetas[-1, i]), key=lambda i: -abs(thetas[-1, i]))
         for place in own:
-            style = {"label": _text(labels[place][1])} if place in named[:_MOST_LINES] else {}
-            panel.plot(times, thetas[:, place], **(style or {"color": "0.8", "zorder": 1}))
+            if place in named[:_MOST_LINES]:
+                panel.plot(times, thetas[:, place], label=_text(labels[place][1]))
+            else:
+                panel.plot(times, thetas[:, place], color="0.8", zorder=1)
         expected = [value for value, label in zip(truth, labels, strict=True) if label[0] == owner]
         for value in filter(None, expected):
             panel.axhline(value, **_REFERENCE_STYLE)
@@ -100,18 +101,22 @@ def sweep_errors(title: str, names: Sequence[str], series: Sequence[tuple[Array,
     return figure
 
 
-def sweep_estimates(names: Sequence[str], trials: Sequence[Trial]) -> Figure:
-    figure, (panel,) = _panels(["final coefficients"], "")
-    first = trials[0]
-    shown = np.sort(np.argsort(-np.abs(first.true_theta) - np.abs(first.theta))[:_MOST_BARS])
-    places, width = np.arange(len(shown)), 0.8 / len(trials)
-    for index, (name, trial) in enumerate(zip(names, trials, strict=True)):
-        values = dict(zip(trial.labels, trial.theta, strict=True))
-        heights = [values.get(first.labels[i], 0.0) for i in shown]
-        panel.bar(places - 0.4 + (index + 0.5) * width, heights, width, label=_text(name))
-    panel.plot(places, first.true_theta[shown], "k_", markersize=16, label="true")
-    panel.set_xticks(places, [_text(": ".join(first.labels[i])) for i in shown], rotation=90)
-    _legend(panel)
+def confusion(names: Sequence[str], scores: Sequence[Score]) -> Figure:
+    figure, panels = _panels(names, "identified as", columns=min(len(names), 4))
+    for score, panel in zip(scores, panels, strict=False):
+        counts = np.array(
+            [
+                [score.true_positives, score.false_negatives],
+                [score.false_positives, score.true_negatives],
+            ]
+        )
+        panel.imshow(counts, cmap="Blues", vmin=0, vmax=1.5 * counts.sum())
+        for (row, column), count in np.ndenumerate(counts):
+            kind = (("TP", "FN"), ("FP", "TN"))[row][column]
+            panel.text(column, row, f"{kind} {count}", ha="center", va="center")
+        panel.set_xticks([0, 1], ["nonzero", "zero"])
+        panel.set_yticks([0, 1], ["truly\nnonzero", "truly\nzero"])
+        panel.grid(False)
     return figure
 
 

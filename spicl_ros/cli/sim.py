@@ -84,12 +84,9 @@ def _print(record: Run, truth: Truth, score: Score) -> None:
             )
         say("")
     print_table(coefficient_rows(record.model, truth.model, truth.complete), text_columns=2)
-    errors = (
-        f"{score.tracking_error:.3g} overall, {final_tracking_error(record):.3g} in the last third"
-    )
-    say(f"RMS tracking error {errors}")
+    overall, final = score.tracking_error, final_tracking_error(record)
+    say(f"RMS tracking error {overall:.3g} overall, {final:.3g} in the last third")
     if truth.complete:
-        say(
-            f"Parameter error {score.parameter_error:.3g}; {score.true_positives} true terms found, "
-            f"{score.false_negatives} missed, {score.false_positives} false"
-        )
+        counts = f"{score.false_negatives} missed, {score.false_positives} false"
+        found = f"{score.true_positives} true terms found, {counts}"
+        say(f"Parameter error {score.parameter_error:.3g}; {found}")

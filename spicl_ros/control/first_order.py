@@ -94,4 +94,4 @@ class FirstOrder(Equations):
 @lru_cache(maxsize=16)
 def _slopes(count: int) -> Array:
     """The matrix of central differences, one-sided at the ends."""
-    return np.gradient(np.eye(count), axis=0, edge_order=2)
+    return np.asarray(np.gradient(np.eye(count), axis=0, edge_order=2))

@@ -24,7 +24,7 @@ _RARE_TERMS = ("1", "abs(v)", "v*abs(v)", "q")
 _GRAVITY_TERMS = ("sin(q)", "cos(q)")
 _RARE_PRICE = 4.0
 # Between terms that explain as much, the one that grows least with speed wins.
-_PRICES = {"sign(v)": 1.0, "sin(q)": 1.0, "v": 1.3, "a": 1.3}
+_PRICES = {"sign(v)": 1.0, "v": 1.3, "a": 1.3}
 _SMALLEST_SHARE = 3e-3
 _TOLERANCE = 0.15
 _BACKGROUND_SHARE = 0.3
@@ -71,7 +71,9 @@ class Mechanical(Equations):
             tolerance=_TOLERANCE,
         )
 
-    def batch(self, strides: Strides) -> Generator[None, None, Batch]:
+    def batch(
+        self, strides: Strides, trusts_reversals: bool = False
+    ) -> Generator[None, None, Batch]:
         """∫(effort − nominal) dt = (∫Y dt)·θ over each stride, pausing between pieces of work."""
         lengths, q, v, a, impulse = strides
         layout, body = self.terms.layout, self.body
@@ -90,8 +92,9 @@ class Mechanical(Equations):
                 increments[..., -1] += list(map(body.gravity, q))
         increments *= lengths[:, :, None]
         background = np.abs(effort).sum(axis=0) * (_BACKGROUND_SHARE / len(effort))
-        # A joint that sticks carries any effort up to its friction.
-        stuck = (np.abs(v) < self._stiction_speed).any(axis=0)
+        # A joint that sticks carries any effort up to its friction, and may do so as it turns.
+        slow = (np.abs(v) < self._stiction_speed).sum(axis=0)
+        stuck = 2 * slow >= len(v) if trusts_reversals else slow > 0
         return Batch(lengths[:, 0], increments, background, doubtful=stuck)
 
     def _inertia(self, start: Array) -> Array:

@@ -65,7 +65,7 @@ class MechanicalLaw:
         gain = root[:, None] * feedback_gain(settings["K"], self._size) * root
         alpha, one = settings["alpha"], np.eye(self._size)
         # From [q, v, −e, v_d, a_d] to q, (v + v_r)/2, a_r, −s and −K·inertia·s.
-        mixing = [
+        mixing: list[list[float]] = [
             [1, 0, 0, 0, 0],
             [0, 0.5, alpha / 2, 0.5, 0],
             [0, -alpha, 0, alpha, 1],

@@ -1,5 +1,6 @@
 """A memory of every window, in constant space."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +40,8 @@ class Sums(NamedTuple):
 
     @classmethod
     def zero(cls, rows: int, width: int) -> "Sums":
-        return cls(np.zeros((rows, width, width)), *np.zeros((3, rows)), 0.0)
+        nothing = np.zeros(rows)
+        return cls(np.zeros((rows, width, width)), nothing, nothing, nothing, 0.0)
 
     def plus(self, other: "Sums") -> "Sums":
         return Sums(*(a + b for a, b in zip(self, other, strict=True)))  # type: ignore[operator]
@@ -107,6 +109,6 @@ class AverageMemory:
             return
         segments.append(sums)
         if len(segments) > MOST_SEGMENTS:
-            spans = [a.seconds + b.seconds for a, b in zip(segments, segments[1:-1], strict=False)]
+            spans = [a.seconds + b.seconds for a, b in pairwise(segments[:-1])]
             first = spans.index(min(spans))
             segments[first : first + 2] = [segments[first].plus(segments[first + 1])]

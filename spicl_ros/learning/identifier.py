@@ -123,7 +123,8 @@ class Identifier:
         self._waiting, self._seconds_waiting = [], 0.0
         if not waiting:
             nothing = np.zeros((0, self._layout.rows))
-            return Windows(np.zeros((0, *self._residual_weights.shape)), *[nothing] * 3, 0.0)
+            pairs = np.zeros((0, *self._residual_weights.shape))
+            return Windows(pairs, nothing, nothing, nothing, 0.0)
         pairs, usable, noise, background = map(np.array, zip(*waiting, strict=True))
         return Windows(pairs, usable, noise, background, seconds)
 

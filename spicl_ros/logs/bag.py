@@ -140,7 +140,7 @@ class _Bag:
                 clocks.extend(np.array([received, (stamp - self._origin) * 1e-9]))
                 for field, rows in zip(_FIELDS, fields, strict=True):
                     values = getattr(message, field)
-                    rows.extend(values[order] if len(values) == len(names) else missing)
+                    rows.extend(values[order] if len(values) == len(message.name) else missing)
         return [*clocks.array().T, *(rows.array() for rows in fields)]
 
     def _commands(self, topic: str, log: Log, states_received: Array) -> Array:

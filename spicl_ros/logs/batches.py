@@ -70,7 +70,7 @@ def _batch(log: Log, equations: Equations, strider: Strider, rows: slice) -> Bat
     strides = strider.add(durations, positions, velocities, efforts)
     if strides is None:
         return None
-    batch = _result(equations.batch(strides))
+    batch = _result(equations.batch(strides, log.trusts_reversals))
     if is_free(log, equations):
         inertia = equations.terms.library.names.index("a")
         batch.increments[..., -1] = -batch.increments[..., inertia]

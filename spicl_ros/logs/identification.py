@@ -1,7 +1,9 @@
 """The controller's windows, memory and choice of terms, run over a log."""
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,8 +25,13 @@ from spicl_ros.settings.table import CONTROLLER
 _MECHANICAL_WINDOW = 0.1
 _FEWEST_STEPS_PER_PERIOD = 2.0
 _STICTION_SHARE_OF_SPEED = 0.05
+_FAR_BETTER = 0.7
 _REVIEWS = 16
 _LONGEST_REVIEW_PERIOD = 20.0
+_NO_WINDOW = (
+    "has no usable window: no joint moves faster than stiction_speed for as long as T, "
+    "or a term has no value there"
+)
 
 
 @dataclass(frozen=True)
@@ -50,14 +57,9 @@ def identify(
     """`parameters` are the controller's. Those that are not given are chosen to suit the log."""
     equations = make_equations(_settings(log, parameters or {}))
     system, notes = equations.settings["system"], list(log.notes)
-    readings = [log]
-    if system == "first_order" and log.efforts is not None:
-        # Half a sample's shift shows in clean data, and a column's name may not tell.
-        readings.append(replace(log, effort_is_held=not log.effort_is_held))
-    fits = [_fit(reading, equations, progress) for reading in readings]
-    log, (identifier, fit, history) = min(
-        zip(readings, fits, strict=True), key=lambda pair: pair[1][1].residual
-    )
+    log, identifier, fit, history = _best_fit(log, equations, progress)
+    if not log.trusts_reversals:
+        notes.append("left out the windows in which a joint turns round, since it sticks there")
     notes.append(f"system: {system}; windows of {equations.settings['T']:.3g} s")
     if (gaps := len(runs(log.times)) - 1) > 0:
         notes.append(f"no window spans any of its {gaps} gaps")
@@ -65,7 +67,9 @@ def identify(
     checked = None
     if validation is not None:
         _check_alike(log, validation)
-        validation = replace(validation, effort_is_held=log.effort_is_held)
+        validation = replace(
+            validation, effort_is_held=log.effort_is_held, trusts_reversals=log.trusts_reversals
+        )
         checked = Trace.of(validation, equations, progress).compare(identifier.theta)
         if checked is None:
             raise LogError(f"{validation.name}: {_NO_WINDOW}")
@@ -82,15 +86,33 @@ def identify(
     return Identification(model, equations, fit, checked, times, thetas, notes, warnings)
 
 
-_NO_WINDOW = (
-    "has no usable window: no joint moves faster than stiction_speed for as long as T, "
-    "or a term has no value there"
-)
+class _Fit(NamedTuple):
+    log: Log
+    identifier: Identifier
+    comparison: Comparison
+    history: list[tuple[float, Array]]
 
 
-def _fit(
-    log: Log, equations: Equations, progress: Progress
-) -> tuple[Identifier, Comparison, list[tuple[float, Array]]]:
+def _best_fit(log: Log, equations: Equations, progress: Progress) -> _Fit:
+    """Where a log can be read in two ways, the second is kept if it fits far better."""
+    first = _fit(log, equations, progress)
+    if equations.settings["system"] == "mechanical":
+        if not first.comparison.has_outliers:
+            return first
+        other = replace(log, trusts_reversals=False)
+    elif log.efforts is not None:
+        # Half a sample's shift shows in clean data, and a column's name may not tell.
+        other = replace(log, effort_is_held=not log.effort_is_held)
+    else:
+        return first
+    with contextlib.suppress(LogError):
+        second = _fit(other, equations, progress)
+        if second.comparison.residual < _FAR_BETTER * first.comparison.residual:
+            return second
+    return first
+
+
+def _fit(log: Log, equations: Equations, progress: Progress) -> _Fit:
     gains = Gains.from_settings(equations.settings, equations.terms.layout.size)
     identifier = Identifier(equations.problem, gains, notices_changes=False, start_up_seconds=0.0)
     seconds = len(log.times) * usual_step(log.times)
@@ -111,7 +133,7 @@ def _fit(
     fit = trace.compare(identifier.theta)
     if fit is None:
         raise LogError(f"{log.name}: {_NO_WINDOW}")
-    return identifier, fit, history
+    return _Fit(log, identifier, fit, history)
 
 
 def _settings(log: Log, given: Mapping[str, object]) -> Settings:

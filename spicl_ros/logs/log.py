@@ -32,6 +32,7 @@ class Log:
     """times: (samples,). positions, velocities: (samples, n). efforts: (samples, m).
 
     effort_is_held: each effort is a command that acts until the next sample, not a measurement.
+    trusts_reversals: a joint that turns round without resting is taken not to stick.
     system: what the names suggest.
     notes say how the file was read, and warnings what of it could not be used.
     """
@@ -44,5 +45,6 @@ class Log:
     efforts: Array | None
     effort_is_held: bool = False
     system: str = "mechanical"
+    trusts_reversals: bool = True
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

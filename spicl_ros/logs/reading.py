@@ -90,8 +90,8 @@ def _fill(log: Log, name: str, values: Array, needed: Mask) -> None:
             continue
         knots = times[known]
         after = np.searchsorted(knots, times[holes], side="right").clip(1, len(knots) - 1)
-        span = np.maximum(knots[after], times[holes]) - np.minimum(knots[after - 1], times[holes])
-        short = span <= _LONGEST_FILL * np.median(np.diff(knots))
+        span = np.maximum(knots[after], times[holes]) - knots[after - 1]
+        short = (span <= _LONGEST_FILL * np.median(np.diff(knots))) & (times[holes] >= knots[0])
         bridge = np.interp(times[holes], knots, column[known])
         if name == "efforts" and log.effort_is_held:
             bridge = column[known][after - 1]

@@ -62,7 +62,7 @@ def read_table(path: Path, choice: Choice, progress: Progress) -> Log:
         efforts.array() if columns.effort else None,
         columns.effort_is_held,
         columns.system,
-        notes,
+        notes=notes,
     )
 
 
@@ -142,7 +142,7 @@ class _RowReader:
         if surplus or (self._dialect.delimiter == " " and len(row) != self._width):
             raise LogError(f"line {number} has {len(row)} cells, and the header {self._width}")
         row += [""] * (self._width - len(row))
-        values = []
+        values: list[float] = []
         for column in self._columns:
             cell = row[column.place]
             try:

@@ -12,6 +12,8 @@ from spicl_ros.logs.batches import batches
 from spicl_ros.logs.log import Log, Progress, no_progress
 
 _MOST_KEPT = 4000
+_OUTLYING = 1.8
+"""For a Gaussian error, this ratio of the spread of its size to the median is 0.9."""
 _SUMMED_AT_ONCE = 200
 
 
@@ -27,6 +29,12 @@ class Comparison:
     measured: Array
     predicted: Array
     residual: float
+
+    @property
+    def has_outliers(self) -> bool:
+        """Whether a few windows carry most of some equation's error."""
+        columns = (np.abs(c[np.isfinite(c)]) for c in (self.measured - self.predicted).T)
+        return any(c.std() > _OUTLYING * np.median(c) for c in columns if len(c))
 
 
 class Trace:

@@ -1,4 +1,4 @@
-"""The nodes that the controller works beside: the watchdog, and ros2_control's forward controller."""
+"""The controller's neighbours: the watchdog, and ros2_control's forward controller."""
 
 import time
 from collections.abc import Callable, Sequence

@@ -83,7 +83,7 @@ _CONTROLLER = (
               "matrix, or else the starting model.",
               unit="kg·m² or kg", at_least=0.0),
     Parameter("payload_link", Kind.TEXT, "",
-              "Mechanical: the link that carries the payload. Empty: the one after the last joint."),
+              "Mechanical: the link that carries the payload. Empty: the last joint's."),
     Parameter("stiction_speed", Kind.NUMBERS, 0.01,
               "Mechanical: a joint slower than this may be stuck, and is not learned from.",
               unit="rad/s or m/s", at_least=0.0),

@@ -50,8 +50,12 @@ class _TextLoader(yaml.SafeLoader):
         node.value = list({key.value: (key, value) for key, value in node.value}.values())
 
 
+def _as_list(loader: Any, node: Any) -> Any:
+    return loader.construct_sequence(node, deep=True)
+
+
 # launch_ros tags the lists that it writes to a node's parameter file.
-_TextLoader.add_constructor("tag:yaml.org,2002:python/tuple", _TextLoader.construct_yaml_seq)
+_TextLoader.add_constructor("tag:yaml.org,2002:python/tuple", _as_list)
 
 
 def parse_yaml(text: str) -> Any:

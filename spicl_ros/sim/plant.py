@@ -36,7 +36,7 @@ def make_plant(settings: Settings) -> Plant:
     urdf = Urdf.from_settings(settings)
     if (urdf is None) == (settings["system"] == "mechanical") or (urdf and settings["dynamics"]):
         raise ConfigError(
-            "plant_simulator needs dynamics for a first_order system, or a urdf for a mechanical one"
+            "plant_simulator needs dynamics if system is first_order, or a urdf if mechanical"
         )
     return ExpressionPlant(settings) if urdf is None else ArmPlant(settings, urdf)
 

@@ -14,16 +14,13 @@ from spicl_ros.sim.truth import Truth
 
 @dataclass(frozen=True)
 class Trial:
-    """‖e‖ and ‖θ̃‖ at `times`, and the final and true θ with their labels."""
+    """The scores, the final model, and ‖e‖ and ‖θ̃‖ at `times`."""
 
     score: Score
     model: Model
     times: Array
     tracking_errors: Array
     parameter_errors: Array
-    labels: list[tuple[str, str]]
-    theta: Array
-    true_theta: Array
 
 
 def run_trial(configuration: Configuration) -> Trial:
@@ -36,7 +33,4 @@ def run_trial(configuration: Configuration) -> Trial:
         run.theta_times,
         np.interp(run.theta_times, run.times, run.error_norms),
         np.linalg.norm(run.thetas - truth.theta, axis=1),
-        run.labels,
-        run.thetas[-1],
-        truth.theta,
     )
