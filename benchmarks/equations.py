@@ -41,6 +41,13 @@ _CASES = {
 _CHANGE_TIME = 20.0
 
 
+def attempt(case: dict[str, Any]) -> Outcome | None:
+    try:
+        return Outcome(case)
+    except SimulationError:
+        return None
+
+
 def sindy_error(outcome: Outcome) -> float:
     """Offline on our run's log, at the threshold that comes closest to the truth."""
     run, library = outcome.run, outcome.simulation.controller.equations.terms.library
@@ -54,10 +61,8 @@ def sindy_error(outcome: Outcome) -> float:
 
 def compare(name: str) -> dict[str, Any]:
     def other(law: dict[str, Any]) -> float | str:
-        try:
-            return Outcome(_CASES[name] | law).score.parameter_error
-        except SimulationError:
-            return "diverges"
+        outcome = attempt(_CASES[name] | law)
+        return outcome.score.parameter_error if outcome else "diverges"
 
     ours, off = Outcome(_CASES[name]), Outcome(_CASES[name] | {"learn": False})
     return {
@@ -79,10 +84,13 @@ def seeded_noise(seed: int) -> tuple[float, float, float, float]:
 
 def random_plant(seed: int) -> tuple[float, float, float, list[float]]:
     case = plants.random_plant(seed)
-    ours, off = Outcome(case), Outcome(case | {"learn": False})
+    ours, off = attempt(case), attempt(case | {"learn": False})
+    if ours is None:
+        return np.inf, np.inf if off else 1.0, np.inf, []
     against_sindy = ours.score.parameter_error / sindy_error(ours)
     deviations = ours.deviations() if case["noise"] else []
-    return ours.exact_from, ours.peak_error / off.peak_error, against_sindy, deviations
+    peak = ours.peak_error / off.peak_error if off else 0.0
+    return ours.exact_from, peak, against_sindy, deviations
 
 
 def recovery(seed: int) -> float:

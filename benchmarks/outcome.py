@@ -36,7 +36,9 @@ class Outcome:
         """Each true term's error, in units of its uncertainty."""
         found, spreads = self.model.coefficients, self.model.uncertainties
         return [
-            abs(found[joint][term] - value) / spreads[joint][term] if term in found[joint] else np.inf
+            abs(found[joint][term] - value) / spreads[joint][term]
+            if term in found[joint]
+            else np.inf
             for joint, row in self.truth.model.coefficients.items()
             for term, value in row.items()
         ]
@@ -51,6 +53,8 @@ class Outcome:
         regressors, targets = (sums[lag:] - sums[:-lag] for sums in (regressors, targets))
         errors = [
             np.linalg.lstsq(regressors[:, true != 0], target, rcond=None)[0] - true[true != 0]
-            for true, target in zip(self.truth.theta.reshape(len(targets.T), -1), targets.T, strict=True)
+            for true, target in zip(
+                self.truth.theta.reshape(len(targets.T), -1), targets.T, strict=True
+            )
         ]
         return float(np.linalg.norm(np.concatenate(errors)))

@@ -15,6 +15,7 @@ class WeakForm:
 
     def __init__(self, times: np.ndarray, reach: float) -> None:
         self._pysindy = pysindy = import_extra("pysindy", "bench", "this benchmark")
+        warnings.filterwarnings("ignore", module="pysindy")
         # It draws its windows from NumPy's global generator.
         np.random.seed(0)
         self._library = pysindy.WeakPDELibrary(
@@ -36,10 +37,8 @@ class WeakForm:
     ) -> Iterator[np.ndarray]:
         """Its sequentially thresholded least squares, at each threshold."""
         for threshold in thresholds:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                optimizer = self._pysindy.STLSQ(threshold=threshold, alpha=1e-10)
-                yield np.asarray(optimizer.fit(regressors, targets).coef_)
+            optimizer = self._pysindy.STLSQ(threshold=threshold, alpha=1e-10)
+            yield np.asarray(optimizer.fit(regressors, targets).coef_)
 
     def _axes(self, columns: np.ndarray) -> np.ndarray:
         return self._pysindy.AxesArray(columns, {"ax_time": 0, "ax_coord": 1})

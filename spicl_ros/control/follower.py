@@ -1,6 +1,7 @@
 """The setpoint over time, from the latest accepted trajectory."""
 
 import contextlib
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +14,7 @@ from spicl_ros.errors import TrajectoryError
 from spicl_ros.learning.window import TIME_TOLERANCE
 
 _SLACK = 1e-6
+_OVERSHOOT = 0.01
 
 
 class Follower:
@@ -50,13 +52,7 @@ class Follower:
         With `now` None there is no setpoint yet, and the trajectory waits for `start`.
         """
         times, values = trajectory.waypoints(self._joints)
-        bounds = self._bounds
-        outside = (values[:, 0] < bounds.lower - _SLACK) | (values[:, 0] > bounds.upper + _SLACK)
-        for point, joint in np.argwhere(outside)[:1]:
-            raise TrajectoryError(
-                f"point {point} puts {self._joints[joint]} at {values[point, 0, joint]:.4g}, past "
-                f"its limits of {bounds.lower[joint]:.4g} to {bounds.upper[joint]:.4g}"
-            )
+        self._check_positions(values[:, 0], _SLACK, "point {} puts")
         if now is None:
             self._early = trajectory
             return
@@ -65,37 +61,46 @@ class Follower:
             raise TrajectoryError(f"it ended {now - times[-1]:.3f} s ago")
         if (np.diff(times) <= 0.0).any():
             raise TrajectoryError("its points are too close in time to be told apart")
-        present = self.sample(now)
-        starts_later = times[0] > now + TIME_TOLERANCE
+        spline = self._joined(times, values, now, np.minimum(error_limit, self._bounds.leap))
+        # An arm that stands past a limit may come back.
+        present, bounds = self.sample(now).position, self._bounds
+        excess = np.maximum(np.maximum(bounds.lower - present, present - bounds.upper), 0.0)
+        with np.errstate(all="ignore"):
+            for extreme in spline.extremes():
+                self._check_positions(extreme, excess + _OVERSHOOT, "segment {} swings")
+        self._spline = spline
+
+    def _joined(self, times: Array, values: Array, now: float, leap: Array) -> Spline:
+        """The trajectory as it continues from the present setpoint."""
+        present, starts_later = self.sample(now), times[0] > now + TIME_TOLERANCE
         if not starts_later:
             times[0] = min(times[0], now)
-        entry = values[0, 0] if starts_later else Spline(times, values).sample(now).position
-        turns = np.where(bounds.wraps, np.round((present.position - entry) / (2 * np.pi)), 0.0)
-        values[:, 0] += 2 * np.pi * turns
-        leap = np.abs(entry + 2 * np.pi * turns - present.position)
-        self._check_leap(leap, times[0] - now if starts_later else 0.0, error_limit)
+        gap = Spline(times, values).sample(now).position - present.position
+        turns = math.tau * np.round(gap / math.tau) * self._bounds.wraps
+        values[:, 0] -= turns
+        lead = times[0] - now if starts_later else 0.0
+        self._check_leaps((gap - turns)[None], np.array([lead]), leap, "from the present setpoint")
+        self._check_leaps(np.diff(values[:, 0], axis=0), np.diff(times), leap, "between points")
         if starts_later:
             first = np.array([present.position, present.velocity, present.acceleration])
             times = np.append(now, times)
             values = np.concatenate([first[None, : values.shape[1]], values])
-        self._check_speeds(times, values[:, 0], error_limit)
-        self._spline = Spline(times, values)
+        return Spline(times, values)
 
-    def _check_leap(self, leap: Array, seconds: float, error_limit: Array) -> None:
-        reach = self._bounds.speed * seconds if seconds else 0.0
-        for joint in np.flatnonzero(leap > np.minimum(error_limit, self._bounds.leap) + reach)[:1]:
+    def _check_positions(self, positions: Array, slack: Array | float, place: str) -> None:
+        lower, upper = self._bounds.lower, self._bounds.upper
+        inside = (positions >= lower - slack) & (positions <= upper + slack)
+        for row, joint in np.argwhere(~inside)[:1]:
             raise TrajectoryError(
-                f"it leaps {leap[joint]:.3g} from the present setpoint of {self._joints[joint]} "
-                f"in {seconds:.3g} s; give its first point more time"
+                f"{place.format(row)} {self._joints[joint]} at {positions[row, joint]:.4g}, "
+                f"past its limits of {lower[joint]:.4g} to {upper[joint]:.4g}"
             )
 
-    def _check_speeds(self, times: Array, positions: Array, error_limit: Array) -> None:
-        reach = np.diff(times)[:, None] * self._bounds.speed
-        moves = np.abs(np.diff(positions, axis=0))
-        for step, joint in np.argwhere(moves > np.minimum(error_limit, self._bounds.leap) + reach)[
-            :1
-        ]:
+    def _check_leaps(self, moves: Array, seconds: Array, leap: Array, place: str) -> None:
+        """A joint may move by a small leap more than its speed limit allows."""
+        reach = np.where(seconds[:, None] > 0.0, self._bounds.speed, 0.0) * seconds[:, None]
+        for row, joint in np.argwhere(np.abs(moves) > leap + reach)[:1]:
             raise TrajectoryError(
-                f"{self._joints[joint]} leaps {moves[step, joint]:.3g} in "
-                f"{times[step + 1] - times[step]:.3g} s, past its speed limit"
+                f"{self._joints[joint]} leaps {abs(moves[row, joint]):.3g} {place} in "
+                f"{seconds[row]:.3g} s; give it more time"
             )

@@ -18,6 +18,9 @@ from spicl_ros.control.trajectory import Bounds
 from spicl_ros.errors import ConfigError
 from spicl_ros.learning.estimator import Drive
 from spicl_ros.learning.window import Batch
+from spicl_ros.model.expression import parse
+from spicl_ros.model.formulas import Formulas
+from spicl_ros.model.library import Library
 from spicl_ros.settings.settings import Settings
 
 LARGEST_LEAP = 0.1
@@ -51,7 +54,8 @@ class MechanicalLaw:
         self._encoders = Encoders(is_rotary, self.bounds.wraps)
         self._strider = Strider()
         self._body = equations.body
-        self._evaluate = equations.terms.library.evaluate
+        self._evaluate = _with_soft_sign(equations.terms.library)
+        self._softness = (settings.vector("stiction_speed", size) / 2 + 1e-12).tolist()
         self._reads_effort = settings["learn_from"] == "effort"
         self._zeros = [0.0] * size
         self._offset, self._feedback = np.zeros((2, size))
@@ -172,7 +176,9 @@ class MechanicalLaw:
         position, velocity, acceleration, slip, self._feedback = self._mixing.dot(
             q + v + error + v_d + a_d
         ).reshape(5, -1)
-        terms = list(chain.from_iterable(map(self._evaluate, q, v_d, acceleration.tolist())))
+        terms = list(
+            chain.from_iterable(map(self._evaluate, q, v_d, acceleration.tolist(), self._softness))
+        )
         if not is_sane(terms):
             if not holding:
                 raise Fault("the command is not finite: a term has no value")
@@ -188,3 +194,10 @@ class MechanicalLaw:
     def _learned_effort(self) -> Array:
         own = np.add.reduce(self._terms * self._own, 1)
         return own if self._body is None else own + self._regressor.dot(self._inertial)
+
+
+def _with_soft_sign(library: Library) -> Formulas:
+    """The terms with sign(v) as a ramp of half-width w: friction builds up as a joint sets off."""
+    variables = [*library.variables, "w"]
+    softened = {parse("sign(v)", variables): parse("max(-1, min(1, v/w))", variables)}
+    return Formulas([term.xreplace(softened) for term in library.expressions], variables)

@@ -20,6 +20,7 @@ def _basis(conditions: int) -> Array:
 
 
 _BASES = {conditions: _basis(conditions) for conditions in (1, 2, 3)}
+_PROBES = np.linspace(0.1, 0.9, 9)[:, None]
 
 
 class Spline:
@@ -44,6 +45,14 @@ class Spline:
         s = (t - self._begin) / (self._end - self._begin)
         powers = np.array((1.0, s, s * s, s**3, s**4, s**5))
         return Setpoint(*(powers @ self._coefficients))
+
+    def extremes(self) -> tuple[Array, Array]:
+        """Nearly the lowest and the highest position in each segment, shape (segments, n)."""
+        conditions = self.values.shape[1]
+        scales = (np.diff(self.times)[:, None] ** np.arange(conditions))[:, :, None]
+        ends = np.hstack([self.values[:-1] * scales, self.values[1:] * scales])
+        positions = _PROBES ** np.arange(2 * conditions) @ _BASES[conditions] @ ends
+        return positions.min(axis=1), positions.max(axis=1)
 
     def _enter(self, segment: int) -> None:
         """Prepare one segment's polynomial and its two derivatives, shape (3, 6, n)."""

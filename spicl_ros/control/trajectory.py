@@ -10,6 +10,7 @@ from spicl_ros.arrays import Array, Mask
 from spicl_ros.errors import TrajectoryError, quote, suggest
 
 MOST_POINTS = 100_000
+_LARGEST = 1e15
 
 
 @dataclass(frozen=True)
@@ -48,13 +49,12 @@ class Trajectory:
 
     def waypoints(self, joints: Sequence[str]) -> tuple[Array, Array]:
         """Checked times (points,) and values (points, derivatives, n), in the order of `joints`."""
-        order = self._order(joints)
         if not 0 < len(self.times) <= MOST_POINTS:
             raise TrajectoryError(
                 f"it has {len(self.times)} points; 1 to {MOST_POINTS} are allowed"
             )
-        times = np.array(self.times, dtype=float)
-        if not (np.isfinite(times).all() and np.isfinite(self.start or 0.0) and times[0] >= 0.0):
+        order, times = self._order(joints), np.array(self.times, dtype=float)
+        if not ((times < _LARGEST).all() and abs(self.start or 0.0) < _LARGEST and times[0] >= 0.0):
             raise TrajectoryError("its times must be finite and not negative")
         if (stalls := np.flatnonzero(np.diff(times) <= 0.0)).size:
             raise TrajectoryError(f"its times do not increase at point {stalls[0] + 1}")
@@ -83,6 +83,6 @@ class Trajectory:
             table = np.empty(0)
         if table.shape != (len(self.times), len(self.joints)):
             raise TrajectoryError(f"its {name} must hold {len(self.joints)} values at every point")
-        if (broken := np.flatnonzero(~np.isfinite(table).all(axis=1))).size:
+        if (broken := np.flatnonzero(~(np.abs(table) < _LARGEST).all(axis=1))).size:
             raise TrajectoryError(f"its {name} are not finite at point {broken[0]}")
         return table

@@ -150,7 +150,9 @@ def _settings(log: Log, given: Mapping[str, object]) -> Settings:
     if system == "mechanical":
         # A small or slow machine may never reach the usual speed.
         speed = top_speeds(log).max()
-        values["stiction_speed"] = min(usual["stiction_speed"], _STICTION_SHARE_OF_SPEED * speed)
+        values["stiction_speed"] = min(
+            usual["stiction_speed"], _STICTION_SHARE_OF_SPEED * speed + 1e-12
+        )
     inputs = len(log.joints) if log.efforts is None else log.efforts.shape[1]
     if inputs != len(log.joints):
         if system == "mechanical" or not given.get("g"):

@@ -1,0 +1,66 @@
+import os
+import shutil
+import signal
+import subprocess
+
+import pytest
+
+from spicl_ros.settings.shipped import config_folder
+
+pytest.importorskip("launch_ros", reason="launch_ros is not installed, so launch files cannot run")
+
+
+@pytest.fixture
+def launch(graph):
+    if (
+        not shutil.which("ros2")
+        or subprocess.run(["ros2", "pkg", "prefix", "spicl_ros"]).returncode
+    ):
+        pytest.skip("spicl_ros is not in a sourced workspace")
+    started = []
+
+    def start(file, *arguments):
+        command = ["ros2", "launch", "spicl_ros", file, f"namespace:={graph.namespace}", *arguments]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+        started.append(subprocess.Popen(command, start_new_session=True, **pipes))
+        return started[-1]
+
+    yield start
+    for process in started:
+        if process.poll() is None:
+            os.killpg(process.pid, signal.SIGKILL)
+
+
+def interrupt(process):
+    os.killpg(process.pid, signal.SIGINT)
+    output = process.communicate(timeout=30)[0]
+    assert "Traceback" not in output
+    return output
+
+
+def test_sim_launch(graph, launch):
+    process = launch("sim.launch.py", "K:=20", "kappa:=1e-3", "T:=0.3")
+    graph.wait(lambda: graph.health().get("status") == "converged")
+    assert [graph.get(name) for name in ("K", "kappa", "T")] == [20, 1e-3, 0.3]
+    output = interrupt(process)
+    assert "dx1/dt = -1.000*x1 - 1.000*x2" in output
+    assert output.count("finished cleanly") == 3
+
+
+def test_a_bad_gain_starts_nothing(launch):
+    output = launch("sim.launch.py", "K:=-1").communicate(timeout=60)[0]
+    assert "K: must be positive definite" in output
+    assert "process started" not in output
+
+
+def test_robot_launch(graph, launch, tmp_path):
+    text = (config_folder() / "robot.yaml").read_text().replace("joints: []", "joints: [elbow]")
+    (tmp_path / "my_arm.yaml").write_text(text.replace('""', str(config_folder() / "arm.urdf")))
+    topics = ["commands_topic:=effort/commands", "joint_states_topic:=measured"]
+    process = launch("robot.launch.py", f"config:={tmp_path / 'my_arm.yaml'}", "K:=25", *topics)
+    graph.wait_for_mode("disabled")
+    graph.wait_for_mode("idle", "watchdog")
+    assert graph.get("K", "watchdog") == 25
+    assert graph.node.count_publishers("effort/commands") == 2
+    assert graph.node.count_subscribers("measured") == 2
+    assert interrupt(process).count("finished cleanly") == 2

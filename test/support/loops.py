@@ -1,0 +1,84 @@
+"""Closed loops, stepped by hand."""
+
+import numpy as np
+import pytest
+
+from spicl_ros import Controller, Setpoint, State
+from spicl_ros.settings.configuration import Configuration
+from spicl_ros.settings.shipped import find_config
+from spicl_ros.sim.loop import Simulation
+
+PAPER_THETA = np.zeros(20)
+PAPER_THETA[[1, 2, 11, 15, 17]] = [-1, -1, -0.5, -0.5, -0.5]
+
+
+def paper_drift(x):
+    return np.array([-x[0] - x[1], -0.5 * x[0] - 0.5 * x[1] ** 2 - 0.5 * x[0] ** 2 * x[1]])
+
+
+def sines(t):
+    position = [np.sin(t) + 0.3 * np.sin(2.7 * t), np.sin(1.7 * t)]
+    return Setpoint(position, [np.cos(t) + 0.81 * np.cos(2.7 * t), 1.7 * np.cos(1.7 * t)])
+
+
+def flow(x, u, seconds, g=None):
+    """The paper's plant under a held command, by Runge–Kutta."""
+
+    def rate(x):
+        return paper_drift(x) + (u if g is None else g(x) @ u)
+
+    k1 = rate(x)
+    k2 = rate(x + seconds / 2 * k1)
+    k3 = rate(x + seconds / 2 * k2)
+    return x + seconds / 6 * (k1 + 2 * k2 + 2 * k3 + rate(x + seconds * k3))
+
+
+def drive(controller, times, g=None, origin=0.0):
+    """Follow `sines` with the paper's plant. Gives the tracking errors."""
+    x, errors = np.array(sines(times[0]).position), []
+    for t, length in zip(times, np.diff(times), strict=False):
+        x = flow(x, controller.step(origin + t, State(x), sines(t)), length, g)
+        errors.append(np.linalg.norm(controller.error))
+    return np.array(errors)
+
+
+def first_order(**overrides):
+    return Controller.from_yaml("sim", dotted(overrides))
+
+
+def dotted(overrides):
+    return {name.replace("__", "."): value for name, value in overrides.items()}
+
+
+class Arm:
+    """The arm of arm.yaml in MuJoCo. `sensor` may alter each (t, state) on its way."""
+
+    def __init__(self, **overrides):
+        pytest.importorskip("mujoco")
+        pytest.importorskip("pinocchio")
+        configuration = Configuration.read(find_config("arm")).with_overrides(dotted(overrides))
+        simulation = Simulation(configuration)
+        self.controller, self.plant = simulation.controller, simulation.plant
+        self.reference = simulation.reference
+        self.reference.start_from(self.plant.position)
+        self.commands = []
+
+    def run(self, seconds, sensor=lambda t, state: (t, state), follow_reference=True):
+        """Gives the true tracking errors."""
+        errors = []
+        for _ in range(round(seconds / self.plant.period)):
+            setpoint = self.reference.at(self.plant.time)
+            errors.append(self.plant.position - setpoint.position)
+            t, state = sensor(self.plant.time, self.plant.measure())
+            command = self.controller.step(t, state, setpoint if follow_reference else None)
+            self.commands.append(command)
+            self.plant.advance(command)
+        return np.array(errors)
+
+    @property
+    def payload(self):
+        return self.controller.model.coefficients["payload"].get("mass", 0.0)
+
+
+def rms(errors):
+    return float(np.sqrt(np.mean(np.square(errors))))
