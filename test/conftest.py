@@ -28,12 +28,12 @@ def data():
 
 
 @pytest.fixture
-def spicl(capsys):
+def spicl(capfd):
     """Runs the command. Gives its JSON, its text, or with status=2 its error."""
 
     def run(*arguments, status=0):
-        assert main([str(argument) for argument in arguments]) == status, capsys.readouterr().err
-        out, err = capsys.readouterr()
+        assert main([str(argument) for argument in arguments]) == status, capfd.readouterr().err
+        out, err = capfd.readouterr()
         if status:
             assert len(err.strip().splitlines()) == 1
             return err

@@ -29,7 +29,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        print(f"spicl {options.command}: {error.filename}: {error.strerror}", file=sys.stderr)
+        cause = f"{error.filename}: {error.strerror}" if error.filename else error
+        print(f"spicl {options.command}: {cause}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

@@ -70,7 +70,7 @@ class ControllerNode(ConfiguredNode):
             follows = controller.mode in (Mode.WAITING, Mode.TRACKING)
             if self._gate.holds(message, not follows or controller.has_trajectory_at(t)):
                 return
-        elif self._watchdog.may_have_taken_over():
+        elif self._watchdog.may_have_taken_over(is_state=True):
             return
         before = controller.time
         command = controller.command(t, state)
@@ -84,9 +84,9 @@ class ControllerNode(ConfiguredNode):
     def _check_states(self) -> None:
         controller = self._controller
         if (
-            controller.mode in _COMMANDING
+            not self._watchdog.may_have_taken_over(is_state=False)
+            and controller.mode in _COMMANDING
             and self._states.are_stale(self.settings["limits.state_timeout"])
-            and not self._watchdog.may_have_taken_over()
         ):
             self._commands.publish(controller.lose_states(BLIND_PERIOD), self._states.stamp)
         self._reporter.note_mode()

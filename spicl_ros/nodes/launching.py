@@ -1,5 +1,6 @@
 """What the launch files share. Only they import this, since it needs launch_ros."""
 
+import os
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -45,6 +46,10 @@ def launch_nodes(
         ]
         for executable in executables
     }
+    environment = {"OPENBLAS_NUM_THREADS": "1"}
+    if "watchdog" in executables and "FASTDDS_BUILTIN_TRANSPORTS" not in os.environ:
+        # A process that dies with a lock on shared memory stalls its publishers for a second.
+        environment["FASTDDS_BUILTIN_TRANSPORTS"] = "UDPv4"
     nodes = [
         Node(
             package="spicl_ros",
@@ -52,7 +57,7 @@ def launch_nodes(
             namespace=namespace or None,
             ros_arguments=["--params-file", str(path), *typed[executable]],
             remappings=list(remappings),
-            additional_env={"OPENBLAS_NUM_THREADS": "1"},
+            additional_env=environment,
             output="screen",
             # A watchdog must outlive the others, to hold the arm.
             on_exit=None if "watchdog" in executables else Shutdown(),

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
-from std_msgs.msg import Bool
+from std_msgs.msg import Bool, Empty
 from std_srvs.srv import Trigger
 
 from spicl_ros.control.diagnostics import Level
@@ -45,6 +45,7 @@ class WatchdogNode(ConfiguredNode):
         self._reader = JointReader(settings.inputs())
         self._commands = CommandWriter(self, settings["command_message"], settings.inputs())
         self._takeovers = self.create_publisher(Bool, "~/holding", LATCHED_QOS)
+        self._pulses = self.create_publisher(Empty, "~/pulse", STATES_QOS)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._commanded_at: float | None = None
         self._unanswered, self._unanswered_since = 0, 0.0
@@ -85,6 +86,7 @@ class WatchdogNode(ConfiguredNode):
             self._take_over()
         if self._holding and self._holder.has_state:
             self._commands.publish(self._holder.hold(), message.header.stamp)
+            self._pulses.publish(Empty())
 
     def _check_states(self) -> None:
         """With no states, a controller that lives sends the gravity torque itself."""

@@ -24,13 +24,14 @@ def joint(name, kind, parent, child, axis, at="0 0 0", more=""):
       <limit lower="-2" upper="2" effort="200" velocity="4"/></joint>"""
 
 
+MIMIC = '<mimic joint="swing" multiplier="-1"/>'
 PENDULUM = f"""<robot name="p"><link name="base"/>{link("rod", 2, "0 0 -0.4")}
   {joint("pivot", "continuous", "base", "rod", "0 1 0")}</robot>"""
 ODD_ROBOT = f"""<robot name="odd"><link name="base"/>{link("slide", 3, "0 0 0")}
   {link("boom", 2, "0.3 0 0")}{link("tip", 1, "0.1 0 0")}{link("finger", 0.5, "0.1 0 0")}
   {joint("lift", "prismatic", "base", "slide", "0 0 1")}
   {joint("swing", "continuous", "slide", "boom", "0 1 0")}
-  {joint("level", "revolute", "boom", "tip", "0 1 0", "0.6 0 0", '<mimic joint="swing" multiplier="-1"/>')}
+  {joint("level", "revolute", "boom", "tip", "0 1 0", "0.6 0 0", MIMIC)}
   {joint("grip", "prismatic", "tip", "finger", "1 0 0", "0.2 0 0")}</robot>"""
 
 

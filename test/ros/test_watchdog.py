@@ -1,6 +1,7 @@
 """The simulated arm running freely, as a robot does, while its controller fails."""
 
 import signal
+import time
 
 import numpy as np
 import pytest
@@ -36,6 +37,14 @@ class Robot:
     def wait_until_moving(self):
         self.graph.wait(lambda: self.states and np.abs(self.states[-1].velocity).max() > 0.7)
 
+    def signal_controller(self, number):
+        """Between two states: a process stopped inside Fast DDS's shared memory stalls the rest."""
+        self.graph.spin(0.02)
+        seen = len(self.states)
+        self.graph.wait(lambda: len(self.states) > seen)
+        time.sleep(0.003)
+        self.controller.process.send_signal(number)
+
     def check_that_it_stops(self):
         before = len(self.states) - 1
         self.graph.wait_for_mode("holding", "watchdog")
@@ -47,7 +56,7 @@ class Robot:
 
 def test_a_killed_controller_leaves_the_arm_held(graph):
     robot = Robot(graph)
-    robot.controller.process.kill()
+    robot.signal_controller(signal.SIGKILL)
     robot.check_that_it_stops()
     graph.start("controller", "arm", **PLAIN)
     graph.wait_for_mode("disabled")
@@ -55,7 +64,7 @@ def test_a_killed_controller_leaves_the_arm_held(graph):
 
 def test_a_hung_controller_wakes_up_disabled_and_the_user_may_enable_it(graph):
     robot = Robot(graph)
-    robot.controller.process.send_signal(signal.SIGSTOP)
+    robot.signal_controller(signal.SIGSTOP)
     robot.check_that_it_stops()
     robot.controller.process.send_signal(signal.SIGCONT)
     graph.wait_for_mode("disabled")
@@ -72,7 +81,7 @@ def test_a_hung_controller_wakes_up_disabled_and_the_user_may_enable_it(graph):
 def test_when_both_end_the_last_command_is_the_gravity_torque(graph, ending):
     robot = Robot(graph)
     before = len(robot.states)
-    robot.controller.process.send_signal(ending)
+    robot.signal_controller(ending)
     robot.watchdog.process.send_signal(signal.SIGINT)
     graph.wait(lambda: None not in (robot.controller.process.poll(), robot.watchdog.process.poll()))
     graph.spin(0.2)
