@@ -36,6 +36,9 @@ class Case:
     gains: dict[str, Any] = field(default_factory=dict)
     duration: float = 30.0
 
+    def controller(self) -> Controller:
+        return Controller.from_yaml("robot", {**self.arm, **self.gains, "enabled": True})
+
     def but(self, name: str, **plant: Any) -> "Case":
         return replace(self, name=f"{self.name}, {name}", plant={**self.plant, **plant})
 
@@ -114,7 +117,7 @@ def drive(case: Case, controller: Any) -> tuple[np.ndarray, list[tuple[float, fl
 
 
 def measure(case: Case) -> dict[str, Any]:
-    controller = Controller.from_yaml("robot", {**case.arm, **case.gains, "enabled": True})
+    controller = case.controller()
     ours, masses, plant = drive(case, controller)
     pid = drive(case, Pid(controller))[0]
     last = slice(-len(ours) // 3, None)
@@ -139,12 +142,16 @@ def measure(case: Case) -> dict[str, Any]:
     }
 
 
-def main() -> None:
+def robots_folder(description: str) -> Path | None:
     data = os.environ.get("SPICL_TEST_DATA")
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--robots", type=Path, default=Path(data) / "robots" if data else None)
+    return parser.parse_args().robots
+
+
+def main() -> None:
     with Pool() as pool:
-        print_table(pool.map(measure, cases(parser.parse_args().robots), chunksize=1))
+        print_table(pool.map(measure, cases(robots_folder(__doc__)), chunksize=1))
 
 
 if __name__ == "__main__":

@@ -33,7 +33,7 @@ def diagnose(
     modes: Modes, estimator: Estimator, terms: Terms, figures: Mapping[str, float]
 ) -> Diagnostics:
     identifier, status = estimator.identifier, estimator.status
-    indistinct = terms.names(identifier.indistinct) if status is not Status.LEARNING else []
+    indistinct = terms.names(identifier.indistinct)
     values: dict[str, str | float | int] = {
         "mode": modes.mode.value,
         "fault": modes.fault,

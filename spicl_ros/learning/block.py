@@ -24,7 +24,7 @@ _WINDOWS_PER_TERM = 4.0
 _WINDOWS_OF_DOUBT = 0.5
 _FEWEST_WINDOWS = 20.0
 _STEADY_SECONDS = 2.0
-_JUDGED_AFTER_SECONDS = 5.0
+_FIT_JUDGED_AFTER_SECONDS = 5.0
 
 
 class Block:
@@ -177,10 +177,10 @@ class Block:
         left = total.residuals(self._layout.residual_weights(self.theta))
         unexplained = misfit(left, residual.noise, total.counts)
         poor_fit = (unexplained > self._problem.tolerance**2 * total.energy).any()
-        if self.is_final or self.seconds_watched >= _JUDGED_AFTER_SECONDS:
-            if poor_fit:
-                return Status.POOR_FIT
-            if self.indistinct.any():
-                return Status.POORLY_EXCITED
+        watched = np.inf if self.is_final else self.seconds_watched
+        if poor_fit and watched >= _FIT_JUDGED_AFTER_SECONDS:
+            return Status.POOR_FIT
+        if self.indistinct.any() and watched >= PROBATION_SECONDS:
+            return Status.POORLY_EXCITED
         settled = self._steady_seconds >= _STEADY_SECONDS and not self.indistinct.any()
         return Status.CONVERGED if settled and not poor_fit else Status.LEARNING

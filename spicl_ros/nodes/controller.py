@@ -15,7 +15,7 @@ from spicl_ros.control.modes import Mode
 from spicl_ros.control.signals import State
 from spicl_ros.errors import ConfigError, SpiclError, TrajectoryError
 from spicl_ros.nodes.configured_node import ConfiguredNode
-from spicl_ros.nodes.lock_step import LOCK_STEP, Gate
+from spicl_ros.nodes.lock_step import LOCK_STEP, STREAM, Gate
 from spicl_ros.nodes.messages import CommandWriter, read_trajectory
 from spicl_ros.nodes.peers import ForwardControllerPeer, WatchdogPeer
 from spicl_ros.nodes.process import run_node
@@ -24,6 +24,7 @@ from spicl_ros.nodes.states import BLIND_PERIOD, StateFeed
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.table import CONTROLLER
 
+_FOLLOWING = (Mode.WAITING, Mode.TRACKING)
 _COMMANDING = (Mode.TRACKING, Mode.HOLDING)
 
 
@@ -67,7 +68,7 @@ class ControllerNode(ConfiguredNode):
     def _on_state(self, t: float, state: State, message: Any) -> None:
         began, controller, header = time.perf_counter(), self._controller, message.header
         if header.frame_id == LOCK_STEP:
-            follows = controller.mode in (Mode.WAITING, Mode.TRACKING)
+            follows = controller.mode in _FOLLOWING
             if self._gate.holds(message, not follows or controller.has_trajectory_at(t)):
                 return
         elif self._watchdog.may_have_taken_over(is_state=True):
@@ -92,12 +93,15 @@ class ControllerNode(ConfiguredNode):
         self._reporter.note_mode()
 
     def _on_trajectory(self, message: Any) -> None:
+        is_piece = message.header.frame_id == STREAM
+        if is_piece and self._controller.mode not in _FOLLOWING:
+            return
         try:
             self._controller.follow(read_trajectory(message))
         except TrajectoryError as error:
-            self._reporter.refused_trajectory(str(error))
+            self._reporter.refused_trajectory(str(error), is_piece)
             return
-        self._gate.trajectory_came(message.header.frame_id)
+        self._gate.trajectory_came(is_piece)
         if self._gate.waiting_state is not None:
             self._states.receive(self._gate.waiting_state)
 

@@ -11,6 +11,8 @@ from typing import Any
 
 import rclpy
 import yaml
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
 from spicl_ros.errors import SimulationError
@@ -59,16 +61,21 @@ def run_over_dds(
                 while time.monotonic() < next_check:
                     executor.spin_once(timeout_sec=_CHECK_PERIOD)
 
-        start("controller")
-        start("reference_generator")
-        spin_until(lambda: recorder.hears_controller and node.count_subscribers("joint_states") > 2)
-        start("plant_simulator")
+        for executable in ("controller", "reference_generator", "plant_simulator"):
+            start(executable)
+        # The controller starts disabled, so that nothing happens before all are connected.
+        tuning = node.create_client(SetParameters, f"{CONTROLLER}/set_parameters")
+        spin_until(lambda: recorder.is_connected and tuning.service_is_ready())
+        enable = Parameter("enabled", value=True).to_parameter_msg()
+        tuning.call_async(SetParameters.Request(parameters=[enable]))
         spin_until(lambda: recorder.finished)
     return recorder.run()
 
 
 def _write_parameters(configuration: Configuration, file: Path) -> None:
     sections = {node: dict(configuration.settings(node)) for node in (CONTROLLER, PLANT, REFERENCE)}
+    # The states end with the run, and that is no fault.
+    sections[CONTROLLER] |= {"enabled": False, "limits.state_timeout": 0.0}
     sections[PLANT]["stop_at_duration"] = True
     document = {node: {"ros__parameters": values} for node, values in sections.items()}
     file.write_text(yaml.safe_dump(document))

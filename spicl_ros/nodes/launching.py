@@ -4,13 +4,15 @@ import os
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from launch.actions import DeclareLaunchArgument, Shutdown
+from launch.actions import DeclareLaunchArgument, Shutdown, TimerAction
 from launch_ros.actions import Node
 
 from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.settings import check_values
 from spicl_ros.settings.shipped import find_config
 from spicl_ros.settings.table import CONTROLLER, GAINS, TABLES
+
+_PANEL_DELAY = 4.0
 
 
 def common_arguments(config: str) -> list[Any]:
@@ -66,7 +68,7 @@ def launch_nodes(
     ]
     if given["rqt"].lower() in ("true", "1"):
         selected = f"/{namespace.strip('/')}/{CONTROLLER}".replace("//", "/")
-        nodes.append(
-            Node(package="rqt_reconfigure", executable="rqt_reconfigure", arguments=[selected])
-        )
+        panel = Node(package="rqt_reconfigure", executable="rqt_reconfigure", arguments=[selected])
+        # The panel lists the nodes once, when it opens.
+        nodes.append(TimerAction(period=_PANEL_DELAY, actions=[panel]))
     return nodes

@@ -20,8 +20,8 @@ class Gate:
         self._expects_trajectory = True
         self._deadline: float | None = None
 
-    def trajectory_came(self, frame: str) -> None:
-        self._expects_trajectory = frame == STREAM
+    def trajectory_came(self, is_piece: bool) -> None:
+        self._expects_trajectory = is_piece
 
     def holds(self, state: object, has_setpoint: bool) -> bool:
         if self._expects_trajectory and not has_setpoint:

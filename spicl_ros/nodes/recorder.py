@@ -7,12 +7,14 @@ import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
+from trajectory_msgs.msg import JointTrajectory
 
 from spicl_ros.arrays import Array
 from spicl_ros.control.signals import State
+from spicl_ros.control.spline import Spline
 from spicl_ros.errors import SimulationError
 from spicl_ros.model.status import Status
-from spicl_ros.nodes.messages import COMMAND_TYPES, JointReader, seconds
+from spicl_ros.nodes.messages import COMMAND_TYPES, JointReader, read_trajectory, seconds
 from spicl_ros.nodes.model_messages import read_equations, values_of
 from spicl_ros.settings.table import CONTROLLER
 from spicl_ros.sim.loop import Simulation
@@ -25,7 +27,9 @@ class Recorder:
     """`time` is the simulated time so far, and `model` the latest that was reported."""
 
     def __init__(self, node: Any, simulation: Simulation) -> None:
+        self._node = node
         self._simulation = simulation
+        self._pieces: list[Spline] = []
         controller = simulation.controller
         self.model = controller.model
         self.time = 0.0
@@ -38,15 +42,20 @@ class Recorder:
         self._condition = ""
         self._name = f"{node.get_namespace()}/{CONTROLLER}".lstrip("/")
         self._reports_since_end = 0
+        self._time_at_last_report = -1.0
         command_type = COMMAND_TYPES[controller.settings["command_message"]]
         node.create_subscription(JointState, "joint_states", self._on_state, _QUEUE)
         node.create_subscription(command_type, "commands", self._on_command, _QUEUE)
         node.create_subscription(Float64MultiArray, f"{CONTROLLER}/theta", self._on_theta, _QUEUE)
+        pieces = f"{CONTROLLER}/joint_trajectory"
+        node.create_subscription(JointTrajectory, pieces, self._on_piece, _QUEUE)
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 100)
 
     @property
-    def hears_controller(self) -> bool:
-        return bool(self._health)
+    def is_connected(self) -> bool:
+        """Whether the plant and the controller are heard, and the generator has joined them."""
+        has_generator = self._node.count_subscribers(f"{CONTROLLER}/mode") > 0
+        return bool(self._states and self._health and has_generator)
 
     @property
     def finished(self) -> bool:
@@ -59,7 +68,6 @@ class Recorder:
         times = np.array(stamps) - self._origin
         if not stamps:
             raise SimulationError("the controller sent no command")
-        simulation.reference.start_from(self._states[stamps[0]].position)
         return Run(
             simulation.controller.joints,
             simulation.controller.inputs,
@@ -67,7 +75,7 @@ class Recorder:
             times,
             np.array([self._states[stamp].position for stamp in stamps]),
             velocities_of([self._states[stamp] for stamp in stamps]),
-            np.array([simulation.reference.at(t).position for t in times.tolist()]),
+            self._desired(stamps),
             np.array([self._commands[stamp] for stamp in stamps]),
             np.array(list(self._thetas)),
             np.array(list(self._thetas.values())),
@@ -75,6 +83,20 @@ class Recorder:
             self._condition,
             self._health["fault"],
         )
+
+    def _desired(self, stamps: list[float]) -> Array:
+        """From the latest piece of the reference that had begun at each stamp."""
+        pieces = sorted(self._pieces, key=lambda piece: piece.times[0])
+        if not pieces:
+            raise SimulationError("the reference generator sent no trajectory")
+        begun = np.searchsorted([piece.times[0] for piece in pieces], stamps, side="right")
+        chosen = zip(np.maximum(begun - 1, 0), stamps, strict=True)
+        return np.array([pieces[place].sample(stamp).position for place, stamp in chosen])
+
+    def _on_piece(self, message: Any) -> None:
+        piece = read_trajectory(message)
+        times, values = piece.waypoints(self._simulation.controller.joints)
+        self._pieces.append(Spline(times + piece.start, values))
 
     def _on_state(self, message: Any) -> None:
         self._latest = seconds(message.header.stamp)
@@ -103,5 +125,8 @@ class Recorder:
             status=Status(self._health["status"]),
         )
         simulation = self._simulation
-        if self.time >= (simulation.steps - 0.5) * simulation.plant.period:
+        # A free-running plant starts its clock a little before it is heard.
+        settled = self.time == self._time_at_last_report and not simulation.plant_settings["lock_step"]
+        self._time_at_last_report = self.time
+        if self._commands and (settled or self.time >= (simulation.steps - 0.5) * simulation.plant.period):
             self._reports_since_end += 1

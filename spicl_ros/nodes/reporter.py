@@ -31,6 +31,7 @@ class Reporter:
         self._modes = node.create_publisher(String, "~/mode", LATCHED_QOS)
         self._mode: Mode | None = None
         self._refusal = ""
+        self._repeats_mode = False
         self._step_seconds: list[float] = []
         self._logged_terms = controller.model.terms
         self._next_log = 0.0
@@ -50,8 +51,9 @@ class Reporter:
             self._mode = self._controller.mode
             self._modes.publish(String(data=self._mode.value))
 
-    def refused_trajectory(self, reason: str) -> None:
+    def refused_trajectory(self, reason: str, is_piece: bool) -> None:
         self._refusal = reason
+        self._repeats_mode |= is_piece
         self._node.warn_rarely(reason[:10], f"refused a trajectory: {reason}")
 
     def publish_coefficients(self) -> None:
@@ -71,6 +73,10 @@ class Reporter:
             self._error.publish(Float64MultiArray(data=self._controller.error.tolist()))
 
     def _publish_diagnostics(self) -> None:
+        if self._repeats_mode:
+            # That makes the reference generator begin again from where the arm stands.
+            self._mode, self._repeats_mode = None, False
+            self.note_mode()
         health = self._controller.diagnostics()
         steps, self._step_seconds = self._step_seconds or [0.0], []
         timing = {"step_time_mean": sum(steps) / len(steps), "step_time_max": max(steps)}

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import signal
 import time
 
 import pytest
@@ -37,8 +38,10 @@ class Graph:
 
     def __exit__(self, *_):
         for process in self.processes:
-            process.process.kill()
-            process.process.wait()
+            process.process.send_signal(signal.SIGCONT)
+            process.process.terminate()
+        for process in self.processes:
+            process.stop()
         self._executor.shutdown()
         self.context.try_shutdown()
         os.environ.clear()
