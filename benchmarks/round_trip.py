@@ -32,7 +32,9 @@ class Client:
 
     def __init__(self, namespace: str, executor: Any) -> None:
         changes = {"rate": _RATE, "noise": 0.01}
-        self._simulation = Simulation(Configuration.read(find_config("sim")).with_overrides(changes))
+        self._simulation = Simulation(
+            Configuration.read(find_config("sim")).with_overrides(changes)
+        )
         self._executor = executor
         node = self.node = rclpy.create_node("client", namespace=namespace)
         executor.add_node(node)
@@ -45,11 +47,15 @@ class Client:
 
     def connect(self) -> None:
         deadline = time.monotonic() + _PATIENCE
-        while not (self._states.get_subscription_count() and self.node.count_publishers("commands")):
+        while not (
+            self._states.get_subscription_count() and self.node.count_publishers("commands")
+        ):
             assert time.monotonic() < deadline, "the node did not start"
             time.sleep(0.1)
         time.sleep(1.0)
-        self._plans.publish(trajectory_message(self._simulation.reference.piece(0, _TURNS, 1.0), ""))
+        self._plans.publish(
+            trajectory_message(self._simulation.reference.piece(0, _TURNS, 1.0), "")
+        )
         time.sleep(1.0)
 
     def run_for_a_second(self, obeys: bool) -> None:

@@ -35,6 +35,10 @@ class Clock:
             self.now = t
             return Tick.GAP
         elapsed = t - self.now
+        if 0.0 < elapsed <= 2.0 * self.period < JUMP_SECONDS and not self._late_run:
+            self.now, self.elapsed = t, elapsed
+            self.period += _PERIOD_SMOOTHING * (elapsed - self.period)
+            return Tick.NEXT
         if -JUMP_SECONDS <= elapsed <= 0.0 and not self._stays_behind(t):
             return Tick.OLD
         self.now, self.elapsed = t, elapsed

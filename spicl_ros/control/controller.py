@@ -72,14 +72,15 @@ class Controller:
         if measured is None or not math.isfinite(t):
             return self._ignore(t)
         tick = clock.advance(t)
-        if tick is Tick.OLD and self._modes.mode is not Mode.WAITING:
-            return self._ignore(t)
-        if tick is not Tick.NEXT:
+        follows, elapsed = tick is Tick.NEXT, clock.elapsed
+        if not follows:
+            if tick is Tick.OLD and self.mode is not Mode.WAITING:
+                return self._ignore(t)
             self._resume(tick)
-        measured = self._law.complete(measured, clock.elapsed if tick is Tick.NEXT else None)
+            elapsed = clock.period if tick is Tick.JUMP else elapsed
+        measured = self._law.complete(measured, elapsed if follows else None)
         self._position = measured.position
         self._counts["states"] += 1
-        elapsed = clock.period if tick is Tick.JUMP else clock.elapsed
         self._command = self._respond(t, measured, setpoint, elapsed)
         return self._command.copy()
 
@@ -167,7 +168,8 @@ class Controller:
         return self.equations.model(estimator.theta, estimator.uncertainties, estimator.status)
 
     def diagnostics(self) -> Diagnostics:
-        figures = {"tracking_error": math.hypot(*self._error), **self._counts}
+        figures = {"tracking_error": math.hypot(*self._error), "state_time": self.time or 0.0}
+        figures |= self._counts
         return diagnose(self._modes, self._learner.estimator, self.equations.terms, figures)
 
     def _ignore(self, t: float) -> Array:
@@ -190,9 +192,7 @@ class Controller:
         self, t: float, measured: Measurement, setpoint: Setpoint | None, elapsed: float
     ) -> Array:
         modes = self._modes
-        if modes.mode is Mode.WAITING or modes.mode is Mode.DISABLED:
-            self._start_from(t, measured.position)
-        if modes.mode is Mode.TRACKING:
+        if modes.mode is Mode.TRACKING or self._starts_tracking(t, measured.position):
             try:
                 return self._track(t, measured, setpoint or self._follower.sample(t), elapsed)
             except Fault as fault:
@@ -205,12 +205,15 @@ class Controller:
             command = np.nan_to_num(self._law.hold(measured, self._hold_position), True, 0, 0, 0)
         return self._limits.apply(command, self._command, elapsed)
 
-    def _start_from(self, t: float, position: Floats) -> None:
-        self._hold_position = position
-        self._learner.interrupt()
-        self._follower.start(t, position, self._limits.tracking_error)
+    def _starts_tracking(self, t: float, position: Floats) -> bool:
+        """While disabled or waiting, the setpoint follows the machine."""
+        if self.mode is not Mode.HOLDING:
+            self._hold_position = position
+            self._learner.interrupt()
+            self._follower.start(t, position, self._limits.tracking_error)
         if self.mode is Mode.WAITING:
             self._modes.start()
+        return self.mode is Mode.TRACKING
 
     def _track(self, t: float, measured: Measurement, setpoint: Setpoint, elapsed: float) -> Array:
         wanted, self._error, record = self._law.track(measured, setpoint)

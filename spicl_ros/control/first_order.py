@@ -73,9 +73,10 @@ class FirstOrder(Equations):
         points = np.empty((2 * count + 1, states.shape[1]))
         points[::2], points[1::2] = states, states[:-1] + 0.5 * steps
         applied = lengths * self.input_matrix.apply(points, commands)
-        if count > 2 and durations.min() > 0.5 * durations.max():
+        seconds = durations.tolist()
+        if count > 2 and min(seconds) > 0.5 * max(seconds):
             bending = (steps - applied) if is_held else steps
-            points[1::2] -= lengths / 8.0 * (_slopes(count) @ (bending / lengths))
+            points[1::2] -= lengths / 8.0 * _slopes(count).dot(bending / lengths)
             if is_held and not self.input_matrix.is_constant:
                 points[1::2] -= lengths / 8.0 * self.input_matrix.change(states, commands)
                 applied = lengths * self.input_matrix.apply(points, commands)
@@ -87,7 +88,7 @@ class FirstOrder(Equations):
         increments[..., -1] = steps - applied
         if self.relative_to == "known_dynamics":
             increments[..., -1] -= integrals[:, own:]
-        background = np.abs(applied).sum(axis=0) * (_BACKGROUND_SHARE / durations.sum())
+        background = np.abs(applied[-1]) * (_BACKGROUND_SHARE / seconds[-1])
         return Batch(durations, increments, background, moving=moving)
 
 

@@ -63,7 +63,7 @@ class FirstOrderLaw:
         command, full_rank = self._input_matrix.solve(x, self._to_rate.dot(factors))
         if not full_rank:
             raise Fault(f"g lost rank at x = {np.array2string(np.array(x), precision=4)}")
-        return Tracking(command, error, [*x, *error, math.hypot(*velocity)])
+        return command, error, [*x, *error, math.hypot(*velocity)]
 
     def settle(self) -> None:
         pass
@@ -97,9 +97,9 @@ class FirstOrderLaw:
 
     def drive(self, samples: Array) -> Drive:
         """Y at the step's middle sample, times ∫e dt."""
-        size, seconds = self._size, samples[-1, 0] - samples[0, 0]
+        size, seconds = self._size, float(samples[-1, 0] - samples[0, 0])
         middle = samples[len(samples) // 2, 1 : size + 1].tolist()
         terms = np.array(self._functions(*middle)[: self._own])
-        errors = (samples[:-1, 0] - samples[1:, 0]) @ samples[1:, size + 1 : 2 * size + 1]
+        errors = (samples[:-1, 0] - samples[1:, 0]).dot(samples[1:, size + 1 : 2 * size + 1])
         feedback = np.concatenate([terms * terms * self._compliance] * size)
         return Drive((errors[:, None] * terms).ravel(), feedback, seconds)

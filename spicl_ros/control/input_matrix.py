@@ -68,7 +68,7 @@ class InputMatrix:
     def apply(self, points: Array, commands: Array) -> Array:
         """The mean of g(x)u over m intervals, from 2m + 1 states at their ends and middles."""
         if self._constant is not None:
-            return commands @ self._transposed
+            return commands if self._is_identity else commands.dot(self._transposed)
         g = self._over(points)
         return np.einsum("inm,im->in", (g[:-1:2] + 4.0 * g[1::2] + g[2::2]) / 6.0, commands)
 

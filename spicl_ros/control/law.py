@@ -1,7 +1,8 @@
 """What the controller needs of a control law."""
 
 from collections.abc import Generator
-from typing import NamedTuple, Protocol
+from dataclasses import dataclass
+from typing import Protocol
 
 from spicl_ros.arrays import Array
 from spicl_ros.control.equations import Equations
@@ -14,7 +15,8 @@ from spicl_ros.settings.settings import Settings
 Floats = list[float]
 
 
-class Measurement(NamedTuple):
+@dataclass(slots=True)
+class Measurement:
     """A checked state. Fields that a law does not use are empty."""
 
     position: Floats
@@ -22,12 +24,8 @@ class Measurement(NamedTuple):
     effort: Floats
 
 
-class Tracking(NamedTuple):
-    """A command, desired − measured position, and what learning needs to know of this step."""
-
-    command: Array
-    error: Floats
-    record: Floats
+Tracking = tuple[Array, Floats, Floats]
+"""A command, desired − measured position, and a record of what learning needs to know."""
 
 
 class Law(Protocol):

@@ -1,5 +1,6 @@
 """Learning, cut into pieces small enough to fit between two control steps."""
 
+import array
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,75 +11,90 @@ from spicl_ros.learning.estimator import Estimator
 from spicl_ros.learning.window import TIME_TOLERANCE
 from spicl_ros.settings.settings import Settings
 
+_PIECES_PER_SECOND = 500
+_MOST_PIECES_PER_STEP = 50
 _DONE = object()
 
 
 class Learner:
     """Gathers a period's samples, then works through them, a piece at each `work`.
 
-    Pieces are counted in steps and not timed, so a run is the same on any computer.
+    A review of the memory may take several periods, and gets the steps that are left over.
+    Pieces are counted and not timed, so a run is the same on any computer.
     """
 
     def __init__(self, law: Law, settings: Settings) -> None:
         self._law = law
         self.estimator = Estimator(law.equations.problem, settings)
         self._period = settings["memory.period"] - TIME_TOLERANCE
-        self._samples: list[Floats] = []
-        self._job: Iterator[None] | None = None
-        self._limited = self._fresh = False
+        self._samples = array.array("d")
+        self._latest: Floats | None = None
+        self._period_work: Iterator[None] | None = None
+        self._review: Iterator[None] | None = None
+        self._pieces = 1
+        self._limited = False
         law.use(self.estimator.theta)
 
     def record(self, sample: Floats, limited: bool) -> None:
         """Keep one step. While the command is `limited`, its error says nothing about θ."""
-        self._samples.append(sample)
-        self._limited |= limited
-        self._fresh = True
-        if not limited:
+        self._samples.fromlist(sample)
+        self._latest = sample
+        if limited:
+            self._limited = True
+        else:
             self._law.settle()
 
     def work(self) -> None:
-        samples = self._samples
-        if not self._fresh:
+        latest, samples = self._latest, self._samples
+        if latest is None:
             return
-        self._fresh = False
-        if self.estimator.is_explicit and len(samples) > 1:
+        self._latest = None
+        if self.estimator.is_explicit and len(samples) > len(latest):
             with np.errstate(all="ignore"):
-                self._step(np.array(samples[-2:]), self._limited)
+                self._step(np.array(samples[-2 * len(latest) :]).reshape(2, -1), self._limited)
             self._limited = False
-        if samples[-1][0] - samples[0][0] >= self._period:
-            self._finish_job()
-            self._job = self._learn_from(samples, self._limited)
-            self._samples, self._limited = samples[-1:], False
-        if self._job is not None:
+        if latest[0] - samples[0] >= self._period:
+            self._begin_period(latest)
+        if self._period_work or self._review:
             with np.errstate(all="ignore"):
-                if next(self._job, _DONE) is _DONE:
-                    self._job = None
+                for _ in range(self._pieces):
+                    self._advance()
 
     def interrupt(self) -> None:
         """End the run of samples, so that no window spans this moment. θ̂ stays as it is."""
         if self._samples:
-            theta = self.estimator.theta
-            self._finish_job()
-            self.estimator.theta = theta
-            self._law.use(theta)
-            self._samples, self._limited, self._fresh = [], False, False
+            self._samples = array.array("d")
+            self._latest = self._period_work = None
+            self._limited = False
             self._law.restart()
             self.estimator.restart_window()
 
     def reset(self) -> None:
         self.interrupt()
+        self._review = None
         self.estimator.reset()
         self._law.use(self.estimator.theta)
 
-    def _finish_job(self) -> None:
-        if self._job is not None:
-            with np.errstate(all="ignore"):
-                for _ in self._job:
-                    pass
-            self._job = None
+    def _begin_period(self, latest: Floats) -> None:
+        with np.errstate(all="ignore"):
+            while self._period_work:
+                self._advance()
+        samples = np.frombuffer(self._samples).reshape(-1, len(latest))
+        step = (latest[0] - self._samples[0]) / (len(samples) - 1)
+        self._pieces = min(max(1, int(step * _PIECES_PER_SECOND + 0.6)), _MOST_PIECES_PER_STEP)
+        self._period_work = self._learn_from(samples, self._limited)
+        self._samples, self._limited = array.array("d", latest), False
 
-    def _learn_from(self, rows: list[Floats], limited: bool) -> Iterator[None]:
-        samples = np.array(rows)
+    def _advance(self) -> None:
+        if self._period_work:
+            if next(self._period_work, _DONE) is _DONE:
+                self._period_work = None
+                if not self._review and self.estimator.identifier.review_due:
+                    self._review = self.estimator.review()
+        elif self._review and next(self._review, _DONE) is _DONE:
+            self._review = None
+
+    def _learn_from(self, samples: Array, limited: bool) -> Iterator[None]:
         batch = yield from self._law.batch(samples)
         yield
         if not self.estimator.is_explicit:

@@ -23,11 +23,16 @@ class Limits:
         self.tracking_error: Array = np.where(error > 0.0, error, np.inf)
         self.state_timeout: float = settings["limits.state_timeout"] or np.inf
         self._error_list = self.tracking_error.tolist() if error.any() else None
+        self._command_list = self._command.tolist()
         self._are_none = self._rate is None and bool(np.isinf(self._command).all())
 
     def apply(self, command: Array, previous: Array | None, elapsed: float) -> Array:
         """The nearest command within the limits, `elapsed` seconds after the previous one."""
         if self._are_none:
+            return command
+        if self._rate is None and all(
+            map(operator.le, map(abs, command.tolist()), self._command_list)
+        ):
             return command
         if self._rate is not None and previous is not None:
             reach = self._rate * max(elapsed, 1e-12)

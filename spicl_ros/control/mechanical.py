@@ -44,7 +44,7 @@ class Mechanical(Equations):
         self.body = RigidBody(self.urdf) if self.urdf else None
         self.relative_to = "urdf" if self.body else "zero"
         self.leaves_out_gravity: bool = settings["driver_compensates_gravity"]
-        self._stiction_speed = settings.vector("stiction_speed", len(self.joints))
+        self.stiction_speed = settings.vector("stiction_speed", len(self.joints))
 
         usual = [*_CORE_TERMS, *_RARE_TERMS, *(() if self.body else _GRAVITY_TERMS)]
         usual = usual if settings["library.degree"] >= 0 else []
@@ -93,7 +93,7 @@ class Mechanical(Equations):
         increments *= lengths[:, :, None]
         background = np.abs(effort).sum(axis=0) * (_BACKGROUND_SHARE / len(effort))
         # A joint that sticks carries any effort up to its friction, and may do so as it turns.
-        slow = (np.abs(v) < self._stiction_speed).sum(axis=0)
+        slow = (np.abs(v) < self.stiction_speed).sum(axis=0)
         stuck = 2 * slow >= len(v) if trusts_reversals else slow > 0
         return Batch(lengths[:, 0], increments, background, doubtful=stuck)
 

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Generator
-from itertools import chain
 
 import numpy as np
 
 from spicl_ros.arrays import Array
 from spicl_ros.control.encoders import Encoders
+from spicl_ros.control.feed_forward import FeedForward, Motion
 from spicl_ros.control.feedback_gain import feedback_gain
 from spicl_ros.control.law import Floats, Measurement, Tracking
 from spicl_ros.control.mechanical import Mechanical
@@ -18,9 +18,6 @@ from spicl_ros.control.trajectory import Bounds
 from spicl_ros.errors import ConfigError
 from spicl_ros.learning.estimator import Drive
 from spicl_ros.learning.window import Batch
-from spicl_ros.model.expression import parse
-from spicl_ros.model.formulas import Formulas
-from spicl_ros.model.library import Library
 from spicl_ros.settings.settings import Settings
 
 LARGEST_LEAP = 0.1
@@ -53,15 +50,12 @@ class MechanicalLaw:
             self.bounds = Bounds(urdf.lower, urdf.upper, urdf.speed, leap, urdf.effort, wraps)
         self._encoders = Encoders(is_rotary, self.bounds.wraps)
         self._strider = Strider()
-        self._body = equations.body
-        self._evaluate = _with_soft_sign(equations.terms.library)
-        self._softness = (settings.vector("stiction_speed", size) / 2 + 1e-12).tolist()
+        self._model = FeedForward(equations)
         self._reads_effort = settings["learn_from"] == "effort"
         self._zeros = [0.0] * size
         self._offset, self._feedback = np.zeros((2, size))
         self._elapsed = 0.0
-        self._terms: Array | None = None
-        self._regressor = np.empty((size, 0))
+        self._motion: Motion | None = None
         self.tune(settings)
 
     def tune(self, settings: Settings) -> None:
@@ -80,15 +74,13 @@ class MechanicalLaw:
         self._offset_rate = settings["offset_rate"]
 
     def use(self, theta: Array) -> None:
-        own_size = len(theta) - self.equations.terms.layout.shared
-        before = None if self._terms is None else self._learned_effort()
-        self._own = theta[:own_size].reshape(self._size, -1)
-        if self._body is not None:
-            self._inertial = self._body.nominal.copy()
-            self._inertial[self._body.columns] += theta[own_size:]
-        if before is not None and self._offset_rate:
-            # The offset hands over what the model has learned, so the command does not jump.
-            self._offset += before - self._learned_effort()
+        motion = self._motion if self._offset_rate else None
+        if motion:
+            self._offset += self._model.effort(*motion)
+        self._model.use(theta)
+        if motion:
+            # The offset gives up what the model has learned, so the command does not jump.
+            self._offset -= self._model.effort(*motion)
 
     def read(self, state: State) -> Measurement | None:
         position = as_floats(state.position, self._size, "the state's position")
@@ -102,7 +94,8 @@ class MechanicalLaw:
         return Measurement(position, velocity, measured.effort)
 
     def track(self, measured: Measurement, setpoint: Setpoint) -> Tracking:
-        (q, v, effort), size, lag = measured, self._size, self._encoders.lag
+        q, v, effort = measured.position, measured.velocity, measured.effort
+        size, lag = self._size, self._encoders.lag
         q_d = as_floats(setpoint.position, size, "the setpoint's position")
         v_d = as_floats(setpoint.velocity, size, "the setpoint's velocity")
         a_d = self._zeros
@@ -114,10 +107,12 @@ class MechanicalLaw:
             v = [speed + lag * change for speed, change in zip(v, a_d, strict=True)]
         error = self._encoders.error(q_d, q)
         command, slip = self._effort(q, v, error, v_d, a_d)
+        if not self._model.has_value:
+            raise Fault("the command is not finite: a term has no value")
         self._offset *= math.exp(-_OFFSET_LEAK * self._elapsed)
         if self._reads_effort:
             effort = effort or [math.nan] * size
-        return Tracking(command + self._offset, error, [*q, *v, *slip.tolist(), lag, *effort])
+        return command + self._offset, error, [*q, *v, *slip.tolist(), lag, *effort]
 
     def settle(self) -> None:
         self._offset += min(self._offset_rate * self._elapsed, 1.0) * self._feedback
@@ -125,8 +120,8 @@ class MechanicalLaw:
     def hold(self, measured: Measurement, position: Floats) -> Array:
         q, zeros = measured.position, self._zeros
         error = self._encoders.error(position, q)
-        command = self._effort(q, measured.velocity, error, zeros, zeros, holding=True)[0]
-        self._offset[:], self._terms = 0.0, None
+        command = self._effort(q, measured.velocity, error, zeros, zeros)[0]
+        self._offset[:], self._motion = 0.0, None
         return command
 
     def blind(self, position: Floats) -> Array:
@@ -152,15 +147,12 @@ class MechanicalLaw:
         """−∫Yᵀs dt, with Y at the latest step."""
         size, layout = self._size, self.equations.terms.layout
         slip = (samples[1:, 0] - samples[:-1, 0]) @ samples[1:, 2 * size + 1 : 3 * size + 1]
-        regressor = np.zeros((size, layout.own + layout.shared))
-        if self._terms is not None:
-            regressor[:, : layout.own] = self._terms
-            if self._body is not None:
-                regressor[:, layout.own :] = self._regressor[:, self._body.columns]
+        assert self._motion is not None
+        regressor = self._model.regressor(*self._motion)
         return Drive(
             layout.total(regressor * slip[:, None]),
             layout.total(regressor**2 * self._compliance[:, None]),
-            samples[-1, 0] - samples[0, 0],
+            float(samples[-1, 0] - samples[0, 0]),
         )
 
     def _optional(self, values: object, name: str) -> Floats:
@@ -171,33 +163,8 @@ class MechanicalLaw:
         return floats if is_sane(floats) else []
 
     def _effort(
-        self, q: Floats, v: Floats, error: Floats, v_d: Floats, a_d: Floats, holding: bool = False
+        self, q: Floats, v: Floats, error: Floats, v_d: Floats, a_d: Floats
     ) -> tuple[Array, Array]:
-        position, velocity, acceleration, slip, self._feedback = self._mixing.dot(
-            q + v + error + v_d + a_d
-        ).reshape(5, -1)
-        terms = list(
-            chain.from_iterable(map(self._evaluate, q, v_d, acceleration.tolist(), self._softness))
-        )
-        if not is_sane(terms):
-            if not holding:
-                raise Fault("the command is not finite: a term has no value")
-            terms = [0.0] * len(terms)
-        self._terms = np.array(terms).reshape(self._size, -1)
-        if self._body is not None:
-            self._regressor = self._body.regressor(position, velocity, acceleration)
-        effort = self._learned_effort() + self._feedback
-        if self._body is not None and self.equations.leaves_out_gravity:
-            effort -= self._body.gravity(position)
-        return effort, slip
-
-    def _learned_effort(self) -> Array:
-        own = np.add.reduce(self._terms * self._own, 1)
-        return own if self._body is None else own + self._regressor.dot(self._inertial)
-
-
-def _with_soft_sign(library: Library) -> Formulas:
-    """The terms with sign(v) as a ramp of half-width w: friction builds up as a joint sets off."""
-    variables = [*library.variables, "w"]
-    softened = {parse("sign(v)", variables): parse("max(-1, min(1, v/w))", variables)}
-    return Formulas([term.xreplace(softened) for term in library.expressions], variables)
+        mixed = self._mixing.dot(q + v + error + v_d + a_d).reshape(5, -1)
+        self._motion, self._feedback = (mixed[0], mixed[1], mixed[2], v_d), mixed[4]
+        return self._model.effort(*self._motion) + self._feedback, mixed[3]

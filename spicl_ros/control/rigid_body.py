@@ -32,8 +32,11 @@ class RigidBody:
             raise ConfigError(f"urdf: Pinocchio cannot read it: {error}") from None
         self._urdf, self._model, self._data = urdf, model, model.createData()
         self._regressor = pinocchio.computeJointTorqueRegressor
+        self._corrected, self._rnea = pinocchio.Model(model), pinocchio.rnea
+        self._inertia_from = pinocchio.Inertia.FromDynamicParameters
         self._gravity = pinocchio.computeGeneralizedGravity
         self.nominal = np.concatenate([body.toDynamicParameters() for body in model.inertias[1:]])
+        self._in_use = self.nominal.reshape(-1, 10)
         self._size = len(urdf.lower)
         self._spread, self._offset = np.zeros((model.nv, self._size)), np.zeros(model.nv)
         for joint, leader, factor, offset in urdf.couplings:
@@ -52,16 +55,34 @@ class RigidBody:
         """Shape (n, 10·bodies)."""
         if self._is_plain:
             return self._regressor(self._model, self._data, q, v, a).reshape(self._size, -1)
-        spread = self._spread
-        full = self._regressor(
-            self._model, self._data, spread.dot(q) + self._offset, spread.dot(v), spread.dot(a)
-        )
-        return spread.T.dot(full.reshape(len(spread), -1))
+        full = self._regressor(self._model, self._data, *self._spread_out(q, v, a))
+        return self._spread.T.dot(full.reshape(len(self._spread), -1))
+
+    def correct(self, corrections: Array) -> None:
+        """Make `effort` use the URDF's parameters plus these, one for each of `columns`."""
+        parameters = self.nominal.copy()
+        parameters[self.columns] += corrections
+        bodies = parameters.reshape(-1, 10)
+        for body in np.flatnonzero((bodies != self._in_use).any(axis=1)).tolist():
+            # Pinocchio divides by the mass.
+            bodies[body, 0] = bodies[body, 0] if abs(bodies[body, 0]) > 1e-8 else 1e-8
+            self._corrected.inertias[body + 1] = self._inertia_from(bodies[body])
+        self._in_use = bodies
+
+    def effort(self, q: Array, v: Array, a: Array) -> Array:
+        """The same as the regressor times the corrected π, and several times quicker."""
+        if self._is_plain:
+            return self._rnea(self._corrected, self._data, q, v, a)
+        return self._rnea(self._corrected, self._data, *self._spread_out(q, v, a)).dot(self._spread)
 
     def gravity(self, q: Array) -> Array:
         """The effort that holds the URDF's own links."""
         spread = self._spread
         return self._gravity(self._model, self._data, spread.dot(q) + self._offset).dot(spread)
+
+    def _spread_out(self, q: Array, v: Array, a: Array) -> tuple[Array, Array, Array]:
+        """From the controlled joints to all that move, in Pinocchio's order."""
+        return self._spread.dot(q) + self._offset, self._spread.dot(v), self._spread.dot(a)
 
     def _random_motions(self) -> Array:
         random, urdf = np.random.default_rng(0), self._urdf

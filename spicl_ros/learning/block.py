@@ -19,7 +19,7 @@ from spicl_ros.learning.residual import Residual, misfit
 from spicl_ros.model.status import Status
 
 _INCUMBENT_DISCOUNT = 0.7
-_GROWTH_BETWEEN_SEARCHES = 1.15
+_GROWTH_BETWEEN_SEARCHES = 1.2
 _WINDOWS_PER_TERM = 4.0
 _WINDOWS_OF_DOUBT = 0.5
 _FEWEST_WINDOWS = 20.0
@@ -67,6 +67,7 @@ class Block:
         residual = Residual.of(memory.total, self._layout, self._precisions)
         thorough = self.is_final or memory.total.seconds >= self._next_search
         if self._notices_changes:
+            yield
             if self.detector.alarm(new, memory.total, residual):
                 self._forget(len(memory.segments))
                 return
@@ -108,7 +109,9 @@ class Block:
             gram = data.copy()
             self.anchor.add_to(gram, unit)
             scaled, sizes = unit_diagonal(gram)
+            yield
             best = yield from self._search(scaled, prices, thorough)
+            yield
             theta, precision = np.zeros((2, len(sizes)))
             theta[best.chosen] = best.coefficients / sizes[best.chosen]
             precision[best.chosen] = sizes[best.chosen] ** 2 / best.inverse.diagonal()
@@ -125,7 +128,9 @@ class Block:
             # The errors of a start-up tell terms apart once, where the reference never will.
             settled = self.memory.after(self._start_up_seconds).grams
             gram = self._layout.gram(settled, self._row_weights)
+            yield
             self.indistinct, self.excitation = indistinct(gram, problem, theta)
+        yield
         self.status = self._judge(residual)
 
     def _publish(self, gram: Array, seen: Array, sizes: Array) -> None:
@@ -156,8 +161,10 @@ class Block:
         prices = np.where(self._chosen, _INCUMBENT_DISCOUNT * prices, prices)
         best = yield from subset.improve(gram, prices, self._chosen | exempt, most)
         if thorough and affordable * _WINDOWS_PER_TERM > len(prices):
+            yield
             survivors = yield from subset.eliminate(gram, prices)
             if survivors.sum() <= most and (survivors != best.chosen).any():
+                yield
                 rival = yield from subset.improve(gram, prices, survivors, most)
                 best = min(best, rival, key=lambda candidate: candidate.cost)
         return best

@@ -1,5 +1,6 @@
 """The estimate θ̂, moved by the tracking error and by the memory."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -53,6 +54,7 @@ class Estimator:
             size, settings["memory.size"], settings["memory.target"], settings["memory.improvement"]
         )
         self._information = np.zeros((size, size))
+        self._block_columns = [columns for _, columns, _ in self._problem.layout.blocks()]
         self.set_gains(self._gains)
 
     def set_gains(self, gains: Gains) -> None:
@@ -79,20 +81,22 @@ class Estimator:
             usable = np.reshape(span.usable, (-1, 1))
             self._stack.offer(usable * np.hstack([regressor, span.pair[:, -1:]]))
             self._compose_law()
-        if self.identifier.review_due:
-            yield
-            yield from self.identifier.review()
-            self._compose_law()
+
+    def review(self) -> Iterator[None]:
+        """Bring the averaging memory and the weights up to date, pausing as `remember` does."""
+        yield from self.identifier.review()
+        yield
+        self._compose_law()
 
     def step(self, drive: Drive) -> None:
         """Advance θ̂ by one step of the law."""
         law, integral = self._law, drive.integral
         if self._normalises:
             # The drive is explicit, and stable only while hΓ‖Y‖² < K.
-            integral = integral / (1.0 + 2.0 * drive.seconds * (law.adaptation @ drive.feedback))
+            integral = integral / (1.0 + 2.0 * drive.seconds * law.adaptation.dot(drive.feedback))
         step = law.explicit_step if self.is_explicit else law.implicit_step
         theta = step(self.theta, integral, drive.seconds)
-        if np.isfinite(theta.sum()):
+        if math.isfinite(theta.dot(theta)):
             self.theta = theta
 
     @property
@@ -134,7 +138,7 @@ class Estimator:
             unseen = self._stack.information @ np.where(seen, 0.0, self.theta)
             evidence = gains.memory * (self._stack.evidence - unseen)
         elif self._kind == "average":
-            for (_, columns, _), recall in zip(self._problem.layout.blocks(), recalls, strict=True):
+            for columns, recall in zip(self._block_columns, recalls, strict=True):
                 information[columns, columns] = gains.memory * recall.information
                 evidence[columns] = gains.memory * recall.evidence
         penalty = gains.sparsity * gains.memory * weights

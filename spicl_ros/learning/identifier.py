@@ -15,7 +15,7 @@ from spicl_ros.model.status import Status
 
 _SHORTEST_REVIEW_PERIOD = 0.2
 _LONGEST_REVIEW_PERIOD = 2.0
-_REVIEW_PERIOD_BY_AGE = 0.05
+_REVIEW_PERIOD_BY_AGE = 0.07
 _RESTING_SECONDS_KEPT = 1.0
 _SURPRISE = 25.0
 
@@ -35,7 +35,7 @@ class Identifier:
         self.blocks = [block for _, block in self._parts]
         self._window = Window(gains.window_length, averaged=True)
         self._noise_meter = NoiseMeter(layout.rows)
-        self._waiting: list[tuple[Array, Mask, Array, Array]] = []
+        self._waiting: list[tuple[float, Array, Mask | bool, Array, Array]] = []
         self._trusted_from = np.zeros(layout.rows)
         self._time = self._reviewed_at = self._resting = self._seconds_waiting = 0.0
         self._overlap = 1.0
@@ -47,7 +47,7 @@ class Identifier:
 
     def observe(self, batch: Batch) -> Span | None:
         """Form the window that ends with this batch, and keep it for the next review."""
-        period = float(batch.durations.sum())
+        period = sum(batch.durations.tolist())
         self._time += period
         self._resting = 0.0 if batch.moving else self._resting + period
         self._window.length = self.gains.window_length
@@ -56,14 +56,12 @@ class Identifier:
         if span is None:
             return None
         pair, noise = span.pair / span.length, noise / span.length**2
-        usable = span.usable & (self._trusted_from <= self._time)
         error = np.einsum("nk,nk->n", pair, self._residual_weights)
-        surprised = usable & (error * error > _SURPRISE * noise + self._allowance)
-        if surprised.any():
+        if np.count_nonzero(span.usable & (error * error > _SURPRISE * noise + self._allowance)):
             self._review_period = _SHORTEST_REVIEW_PERIOD
         elif self._resting > _RESTING_SECONDS_KEPT:
             return span
-        self._waiting.append((pair, usable, noise, batch.background))
+        self._waiting.append((self._time, pair, span.usable, noise, batch.background))
         self._seconds_waiting += period
         self._overlap = span.length / period
         return span
@@ -82,6 +80,7 @@ class Identifier:
             block.seconds_watched += self.seconds_since_review
         self._reviewed_at = self._time
         windows = self._take_windows()
+        yield
         for rows, block in self._parts:
             changes = block.changes
             yield from block.review(windows.of_rows(rows), self.gains, self._overlap)
@@ -125,7 +124,8 @@ class Identifier:
             nothing = np.zeros((0, self._layout.rows))
             pairs = np.zeros((0, *self._residual_weights.shape))
             return Windows(pairs, nothing, nothing, nothing, 0.0)
-        pairs, usable, noise, background = map(np.array, zip(*waiting, strict=True))
+        times, pairs, usable, noise, background = map(np.array, zip(*waiting, strict=True))
+        usable = usable.reshape(len(times), -1) & (times[:, None] >= self._trusted_from)
         return Windows(pairs, usable, noise, background, seconds)
 
     def _summarise(self) -> None:

@@ -2,11 +2,43 @@
 
 import numpy as np
 
-from spicl_ros.arrays import Array
-from spicl_ros.learning.linear import solve
+from spicl_ros.arrays import Array, Indices
+from spicl_ros.learning.linear import invert, solve
 
 _BISECTIONS = 40
 _MOST_ITERATIONS = 200
+
+
+class Lasso:
+    """For one b after another. While the signs stay, a solution is one matrix product."""
+
+    def __init__(self, matrix: Array, diagonal: Array, costs: Array, radius: float) -> None:
+        self._matrix, self._diagonal, self._costs, self._radius = matrix, diagonal, costs, radius
+        self._active: Indices | None = None
+
+    def solve(self, right: Array, start: Array) -> Array:
+        if self._active is None:
+            self._assume_signs(start)
+        solution = self._inverse.dot(right[self._active] - self._shrinkage)
+        pull = right - solution.dot(self._rows)
+        if (
+            np.count_nonzero(np.abs(pull) > self._bounds)
+            or np.count_nonzero(solution * self._shrinkage < 0.0)
+            or solution.dot(solution) > self._radius**2
+        ):
+            self._active = None
+            problem = (self._matrix, self._diagonal, right, self._costs)
+            return lasso_in_ball(*problem, start, self._radius)
+        theta = np.zeros(len(right))
+        theta[self._active] = solution
+        return theta
+
+    def _assume_signs(self, theta: Array) -> None:
+        active = self._active = theta.nonzero()[0]
+        self._rows = self._matrix[active]
+        self._inverse = invert(self._rows[:, active] + np.diag(self._diagonal[active]))
+        self._shrinkage = (self._costs * np.sign(theta))[active]
+        self._bounds = np.where(theta, np.inf, self._costs)
 
 
 def lasso(matrix: Array, diagonal: Array, right: Array, costs: Array, start: Array) -> Array:

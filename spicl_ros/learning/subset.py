@@ -13,7 +13,7 @@ from spicl_ros.learning.linear import invert
 
 _MOST_MOVES = 40
 _SMALLEST_NEW_PART = 1e-8
-_ELIMINATIONS_PER_PAUSE = 10
+_ELIMINATIONS_PER_PAUSE = 4
 
 
 class Subset(NamedTuple):
@@ -38,6 +38,7 @@ def improve(gram: Array, prices: Array, chosen: Mask, most: int) -> Generator[No
     """Add, remove or swap one term at a time while that lowers the cost."""
     best = fit(gram, prices, chosen)
     for _ in range(_MOST_MOVES):
+        yield
         move = _best_move(gram, prices, best, may_add=len(best.coefficients) < most)
         if not move:
             break
@@ -83,9 +84,9 @@ def _best_move(gram: Array, prices: Array, subset: Subset, may_add: bool) -> lis
     new_part = gram.diagonal()[:-1] - np.einsum("sk,sk->k", rows, shares)
     unexplained = gram[-1, :-1] - coefficients @ rows
 
-    freed = shares / variances[:, None]
-    new_parts = new_part + np.vstack([freed * shares, np.zeros_like(prices)])
-    overlaps = unexplained + np.vstack([freed * coefficients[:, None], np.zeros_like(prices)])
+    freed, none = shares / variances[:, None], np.zeros((1, len(prices)))
+    new_parts = new_part + np.concatenate([freed * shares, none])
+    overlaps = unexplained + np.concatenate([freed * coefficients[:, None], none])
     adding = prices - overlaps**2 / np.maximum(new_parts, _SMALLEST_NEW_PART)
     adding[:, chosen] = np.inf
     if not may_add:

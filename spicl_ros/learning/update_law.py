@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.learning.lasso import lasso_in_ball
+from spicl_ros.learning.lasso import Lasso
 from spicl_ros.learning.projection import Ball
 
 
-@dataclass(frozen=True)
+@dataclass
 class UpdateLaw:
     """The law between two changes of the memory or the gains.
 
@@ -24,6 +24,10 @@ class UpdateLaw:
     penalty: Array
     ball: Ball
 
+    def __post_init__(self) -> None:
+        self._lasso: Lasso | None = None
+        self._seconds = 0.0
+
     def explicit_step(self, theta: Array, drive: Array, seconds: float) -> Array:
         """Forward Euler, as in the paper. `drive` is ∫Yᵀe dt over the step."""
         pull = drive + seconds * (self.evidence - self.information @ theta)
@@ -35,20 +39,22 @@ class UpdateLaw:
 
         minimise ‖θ − θ̂ − Γ·drive‖²_{Γ⁻¹} / 2h + γ(½θᵀ𝒴θ − θᵀ𝒰 + λΣwᵢ|θᵢ|), ‖θ‖ ≤ r_θ + ε
         """
-        frozen = self._frozen
-        stiffness = self._inverse_adaptation / seconds
-        right = stiffness * theta + np.where(frozen, 0.0, drive / seconds + self.evidence)
-        return lasso_in_ball(
-            self.information, stiffness, right, self.penalty, theta, self.ball.outer_radius
-        )
+        # Rounded, so that jitter in the stamps does not make each step a new problem.
+        seconds = max(round(seconds, 3), 1e-3)
+        if self._lasso is None or seconds != self._seconds:
+            self._seconds, self._stiffness = seconds, self._inverse_adaptation / seconds
+            radius = self.ball.outer_radius
+            self._lasso = Lasso(self.information, self._stiffness, self.penalty, radius)
+        right = self._stiffness * theta + self._movable * (drive / seconds + self.evidence)
+        return self._lasso.solve(right, theta)
 
     @cached_property
-    def _frozen(self) -> Array:
-        return self.adaptation == 0.0
+    def _movable(self) -> Array:
+        return np.sign(self.adaptation)
 
     @cached_property
     def _inverse_adaptation(self) -> Array:
-        return 1.0 / np.where(self._frozen, 1.0, self.adaptation)
+        return 1.0 / np.where(self._movable, self.adaptation, 1.0)
 
     @cached_property
     def _shrinkage(self) -> Array:

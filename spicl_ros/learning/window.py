@@ -36,7 +36,8 @@ class Batch:
     @property
     def is_finite(self) -> bool:
         """False where a term has no value, or one too large to square."""
-        return bool(abs(self.increments.sum()) < 1e100)
+        values = self.increments.ravel()
+        return bool(values.dot(values) < 1e200)
 
 
 class Span(NamedTuple):
@@ -75,8 +76,8 @@ class Window:
         """The window that ends with this batch, once the marks reach far enough back."""
         before, count = self._now, len(batch.durations)
         weights = _sum_and_mean(count)
-        period, mean_time = (weights @ batch.durations).tolist()
-        sums = weights @ batch.increments.reshape(count, -1)
+        period, mean_time = weights.dot(batch.durations).tolist()
+        sums = weights.dot(batch.increments.reshape(count, -1))
         integral, mean = sums.reshape(2, *batch.increments.shape[1:]) + before.integral
         doubts = before.doubts if batch.doubtful is None else before.doubts + batch.doubtful
         mark = self._now = _Mark(before.time + period, integral, doubts)

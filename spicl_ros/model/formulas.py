@@ -37,13 +37,22 @@ class Formulas:
         except (ArithmeticError, ValueError, TypeError):
             return [math.nan] * len(self._expressions)
 
+    def each(self, *columns: Sequence[float]) -> list[float]:
+        """The first expression at a few points, given one list for each variable."""
+        if not self._may_be_complex:
+            try:
+                return [results[0] for results in map(self._scalar, *columns)]
+            except (ArithmeticError, ValueError, TypeError):
+                pass
+        return [results[0] for results in map(self, *columns)]
+
     def over(self, *values: Array) -> Array:
         """The values at many points: the variables' shape, plus an axis for the expressions."""
-        results = np.empty((*values[0].shape, len(self._expressions)))
+        results = np.empty((len(self._expressions), *values[0].shape))
         with np.errstate(all="ignore"):
             for index, column in enumerate(self._vectorised(*values)):
-                results[..., index] = column
-        return results
+                results[index] = column
+        return results.transpose(*range(1, results.ndim), 0)
 
     @cached_property
     def _vectorised(self) -> Callable[..., Any]:

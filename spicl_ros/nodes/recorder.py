@@ -126,7 +126,11 @@ class Recorder:
         )
         simulation = self._simulation
         # A free-running plant starts its clock a little before it is heard.
-        settled = self.time == self._time_at_last_report and not simulation.plant_settings["lock_step"]
+        settled = (
+            self.time == self._time_at_last_report and not simulation.plant_settings["lock_step"]
+        )
         self._time_at_last_report = self.time
-        if self._commands and (settled or self.time >= (simulation.steps - 0.5) * simulation.plant.period):
+        if self._commands and (
+            settled or self.time >= (simulation.steps - 0.5) * simulation.plant.period
+        ):
             self._reports_since_end += 1

@@ -5,5 +5,6 @@ import pytest
 
 @pytest.fixture
 def graph():
-    with importlib.import_module("support.graph").Graph() as graph:
+    pytest.importorskip("rclpy")
+    with importlib.import_module("benchmarks.graph").Graph() as graph:
         yield graph
