@@ -68,14 +68,18 @@ class Scene:
         for _ in range(16):
             graph.spin(0.25)
             errors.append(float(graph.health()["tracking_error"]))
+
+        def learned(equation: str, term: str) -> str:
+            return f"{float(graph.health(f'spicl_controller: {equation}')[term]):.3f}"
+
         speed = max(np.abs(state.velocity).max() for state in self._states[-1000:])
         self.rows.append(
             {
                 **row,
                 "afterwards": graph.health()["mode"] + (", moving" if speed > 0.3 else ", still"),
                 "‖e‖ mrad": 1e3 * float(np.median(errors)),
-                "payload kg": f"{float(graph.health('spicl_controller: payload')['mass']):.3f}",
-                "elbow friction": f"{float(graph.health('spicl_controller: elbow')['sign(v)']):.3f}",
+                "payload kg": learned("payload", "mass"),
+                "elbow friction": learned("elbow", "sign(v)"),
             }
         )
 

@@ -27,6 +27,8 @@ class Terms:
 
     def place(self, equation: str, term: str) -> int:
         """Where a term stands in θ, however it is spelt."""
+        if (equation, term) in self._places:
+            return self._places[equation, term]
         if equation not in self._equations:
             raise ExpressionError(
                 f"unknown equation {quote(equation)}; {suggest(equation, self._equations)}"

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,6 +27,8 @@ class Formulas:
             not power.exp.is_Integer for part in expressions for power in part.atoms(sympy.Pow)
         )
         self._scalar = self._generate(_SCALAR, "math")
+        # Now and not at first use, which is inside the control loop and takes many periods.
+        self._vectorised = self._generate(_VECTORISED, "numpy")
 
     def __call__(self, *values: float) -> list[float]:
         """The values at one point. Plain floats are several times faster here than NumPy."""
@@ -53,10 +54,6 @@ class Formulas:
             for index, column in enumerate(self._vectorised(*values)):
                 results[index] = column
         return results.transpose(*range(1, results.ndim), 0)
-
-    @cached_property
-    def _vectorised(self) -> Callable[..., Any]:
-        return self._generate(_VECTORISED, "numpy")
 
     def _generate(self, functions: dict[str, Any], module: str) -> Callable[..., Any]:
         return sympy.lambdify(self._variables, self._expressions, [functions, module])

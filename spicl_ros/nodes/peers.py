@@ -5,60 +5,53 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from rcl_interfaces.srv import GetParameters
-from std_msgs.msg import Bool, Empty
-from std_srvs.srv import Trigger
+from std_msgs.msg import Empty
 
 from spicl_ros.errors import ConfigError
 from spicl_ros.nodes.configured_node import ConfiguredNode
-from spicl_ros.nodes.messages import LATCHED_QOS, STATES_QOS
+from spicl_ros.nodes.messages import STATES_QOS
 from spicl_ros.settings.table import WATCHDOG
 
 _HANG_SECONDS = 0.05
 _LISTENING_SECONDS = 0.01
 _STATES_SKIPPED = STATES_QOS.depth + 3
+_RELEASING_SECONDS = 0.2
 _ASKING_PERIOD = 0.2
 _ANSWER_TIMEOUT = 2.0
 
 
 class WatchdogPeer:
-    """Calls `on_takeover` when a watchdog holds the arm, and releases it when the user enables."""
+    """Calls `on_takeover` while a watchdog holds the arm, and releases it when the user enables.
+
+    Both signals are repeated with every state. A reliable message that is lost, or that a hung
+    process missed, would come again only after a heartbeat, with both nodes commanding meanwhile.
+    """
 
     def __init__(self, node: ConfiguredNode, on_takeover: Callable[[], None]) -> None:
         self._on_takeover = on_takeover
-        self._is_there = False
-        self._awake_at = self._listens_until = 0.0
+        self._awake_at = self._listens_until = self._releases_until = 0.0
         self._states_to_skip = 0
-        self._release = node.create_client(Trigger, f"{WATCHDOG}/release")
-        node.create_subscription(Bool, f"{WATCHDOG}/holding", self._on_holding, LATCHED_QOS)
-        node.create_subscription(Empty, f"{WATCHDOG}/pulse", self._on_pulse, STATES_QOS)
+        self._releases = node.create_publisher(Empty, f"{WATCHDOG}/release", STATES_QOS)
+        node.create_subscription(Empty, f"{WATCHDOG}/holding", self._on_holding, STATES_QOS)
+
+    def release(self) -> None:
+        self._releases_until = time.monotonic() + _RELEASING_SECONDS
+        self._releases.publish(Empty())
 
     def may_have_taken_over(self, is_state: bool) -> bool:
         """Call often. True for a moment after a hang, when old states come before the news."""
-        if not self._is_there:
-            return False
         now = time.monotonic()
-        if self._awake_at and now - self._awake_at > _HANG_SECONDS:
+        if now < self._releases_until:
+            self._releases.publish(Empty())
+        if now - self._awake_at > _HANG_SECONDS and self._releases.get_subscription_count():
             self._listens_until, self._states_to_skip = now + _LISTENING_SECONDS, _STATES_SKIPPED
         self._awake_at = now
         self._states_to_skip -= is_state
-        return self._is_listening()
-
-    def _is_listening(self) -> bool:
-        left = self._listens_until - time.monotonic()
+        left = self._listens_until - now
         return left > 0.0 or (self._states_to_skip > 0 and left > -_HANG_SECONDS)
 
-    def _on_pulse(self, _: Any) -> None:
-        """A reliable message that a hung process missed is sent again only much later."""
-        if self._is_listening():
-            self._on_takeover()
-
-    def release(self) -> None:
-        if self._release.service_is_ready():
-            self._release.call_async(Trigger.Request())
-
-    def _on_holding(self, message: Any) -> None:
-        self._is_there = True
-        if message.data:
+    def _on_holding(self, _: Any) -> None:
+        if time.monotonic() > self._releases_until:
             self._on_takeover()
 
 

@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
-from std_msgs.msg import Bool, Empty
-from std_srvs.srv import Trigger
+from std_msgs.msg import Empty
 
+from spicl_ros.arrays import Array
 from spicl_ros.control.diagnostics import Level
 from spicl_ros.control.holder import Holder
 from spicl_ros.control.signals import State
@@ -32,7 +32,7 @@ from spicl_ros.settings.table import CONTROLLER, WATCHDOG
 
 _DIAGNOSTICS_PERIOD = 1.0
 _FEWEST_UNANSWERED_STATES = 3
-_SHORTEST_BLIND_SILENCE = 0.2
+_SILENCE_MARGIN = 0.1
 
 
 class WatchdogNode(ConfiguredNode):
@@ -44,19 +44,18 @@ class WatchdogNode(ConfiguredNode):
         self._holder = Holder(settings)
         self._reader = JointReader(settings.inputs())
         self._commands = CommandWriter(self, settings["command_message"], settings.inputs())
-        self._takeovers = self.create_publisher(Bool, "~/holding", LATCHED_QOS)
-        self._pulses = self.create_publisher(Empty, "~/pulse", STATES_QOS)
+        self._pulses = self.create_publisher(Empty, "~/holding", STATES_QOS)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._commanded_at: float | None = None
         self._unanswered, self._unanswered_since = 0, 0.0
-        self._set_holding(False)
+        self._holding = False
         command_type = COMMAND_TYPES[settings["command_message"]]
         self.create_subscription(command_type, "commands", self._on_command, STATES_QOS)
         self.create_subscription(
             DiagnosticArray, f"{CONTROLLER}/coefficients", self._on_coefficients, LATCHED_QOS
         )
         self._states = StateFeed(self, self._on_state)
-        self.create_service(Trigger, "~/release", self._release)
+        self.create_subscription(Empty, "~/release", self._on_release, STATES_QOS)
         self.every(BLIND_PERIOD, self._check_states)
         self.every(_DIAGNOSTICS_PERIOD, self._publish_diagnostics)
 
@@ -85,19 +84,16 @@ class WatchdogNode(ConfiguredNode):
         if self._unanswered >= _FEWEST_UNANSWERED_STATES and waited > self.settings["timeout"]:
             self._take_over()
         if self._holding and self._holder.has_state:
-            self._commands.publish(self._holder.hold(), message.header.stamp)
-            self._pulses.publish(Empty())
+            self._publish(self._holder.hold())
 
     def _check_states(self) -> None:
         """With no states, a controller that lives sends the gravity torque itself."""
         timeout = self.settings["limits.state_timeout"]
         if self._holder.has_state and self._states.are_stale(timeout):
-            if self._silence() > max(
-                2 * timeout, _SHORTEST_BLIND_SILENCE
-            ) and self._states.are_stale(3 * timeout):
+            if self._silence() > 2 * timeout + _SILENCE_MARGIN:
                 self._take_over()
             if self._holding:
-                self._commands.publish(self._holder.blind(BLIND_PERIOD), self._states.stamp)
+                self._publish(self._holder.blind(BLIND_PERIOD))
 
     def _silence(self) -> float:
         return 0.0 if self._commanded_at is None else time.monotonic() - self._commanded_at
@@ -105,7 +101,7 @@ class WatchdogNode(ConfiguredNode):
     def _take_over(self) -> None:
         if self._commanded_at is not None and not self._holding:
             self._holder.let_go()
-            self._set_holding(True)
+            self._holding = True
             self.get_logger().warning(
                 "the controller went quiet: holding until it is enabled again"
             )
@@ -125,16 +121,13 @@ class WatchdogNode(ConfiguredNode):
                     {name: {t: float(v) for t, v in row} for name, row in rows.items()}
                 )
 
-    def _release(self, _: Any, response: Any) -> Any:
+    def _on_release(self, _: Any) -> None:
         if self._holding:
-            self._commanded_at, self._unanswered = time.monotonic(), 0
-            self._set_holding(False)
-        response.success, response.message = True, "watching"
-        return response
+            self._holding, self._commanded_at, self._unanswered = False, time.monotonic(), 0
 
-    def _set_holding(self, holding: bool) -> None:
-        self._holding = holding
-        self._takeovers.publish(Bool(data=holding))
+    def _publish(self, command: Array) -> None:
+        self._commands.publish(command, self._states.stamp)
+        self._pulses.publish(Empty())
 
     def _publish_diagnostics(self) -> None:
         mode = "holding" if self._holding else "idle" if self._commanded_at is None else "watching"
