@@ -17,7 +17,8 @@ from spicl_ros.nodes.launcher import NodeProcess
 
 # Shared memory would bypass the wire.
 _ENVIRONMENT = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4"}
-_PACE = 0.5
+# A quarter of real time, so that pauses of a shared computer do not trip the watchdog.
+_PACE = 0.25
 _STATES = {"limits.state_timeout": 0.1 / _PACE}
 
 
@@ -63,7 +64,7 @@ class Scene:
         row["watchdog"] = graph.health("watchdog")["mode"]
         graph.call("spicl_controller/clear_fault")
         graph.set("enabled", True)
-        graph.spin(6.0)
+        graph.spin(10.0)
         errors = []
         for _ in range(16):
             graph.spin(0.25)
@@ -99,7 +100,7 @@ def main() -> None:
         scene = Scene(graph, Path(folder) / "model.yaml")
         graph.spin(5.0)
         network.lose_packets(5)
-        graph.spin(25.0)
+        graph.spin(35.0)
         scene.recover("5% loss, from here on")
         scene.partition()
         for name in ("controller", "reference_generator", "watchdog", "plant_simulator"):

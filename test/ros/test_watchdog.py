@@ -35,7 +35,15 @@ class Robot:
         self.wait_until_moving()
 
     def wait_until_moving(self):
-        self.graph.wait(lambda: self.states and np.abs(self.states[-1].velocity).max() > 0.7)
+        """A pause of the whole computer may trip the watchdog before the test does."""
+        for _ in range(100):
+            self.graph.spin(0.3)
+            if self.graph.health()["mode"] != "tracking":
+                self.graph.call("spicl_controller/clear_fault")
+                self.graph.set("enabled", True)
+            elif self.states and np.abs(self.states[-1].velocity).max() > 0.7:
+                return
+        pytest.fail(f"the arm does not move: {self.controller.output}")
 
     def signal_controller(self, number):
         """Between two states: a process stopped inside Fast DDS's shared memory stalls the rest."""

@@ -1,0 +1,46 @@
+"""docs/parameters.md, from the table: python -m spicl_ros.settings.page > docs/parameters.md"""
+
+from spicl_ros.settings.parameter import Parameter
+from spicl_ros.settings.table import SHARED, TABLES
+
+_INTRODUCTION = """\
+# Parameters
+
+Generated from `spicl_ros/settings/table.py` by `python -m spicl_ros.settings.page`.
+
+`10`, `10.0` and `1e-3` all work for a number, and one number stands for a whole list. An unknown
+name is an error. A live parameter takes effect while the node runs; a refused value is logged and
+changes nothing.
+"""
+
+
+def parameter_page() -> str:
+    lines = [_INTRODUCTION]
+    for node, table in TABLES.items():
+        shared = SHARED.get(node, ())
+        lines += [f"## `{node}`\n", "| Name | Type | Default | Live | Meaning |", "|---" * 5 + "|"]
+        lines += [_row(parameter) for name, parameter in table.items() if name not in shared]
+        if shared:
+            names = ", ".join(f"`{name}`" for name in shared)
+            lines.append(f"\nFrom the controller's section, unless this one sets them: {names}.")
+        lines.append("")
+    return "\n".join(lines)
+
+
+def _row(parameter: Parameter) -> str:
+    kind = ", ".join(filter(None, (parameter.kind.value, parameter.unit)))
+    kind += f" ({parameter.allowed})" if parameter.allowed else ""
+    default = parameter.default
+    shown = f"{default:g}" if isinstance(default, float) else str(default).lower()
+    cells = [
+        f"`{parameter.name}`",
+        kind,
+        "empty" if default in ("", ()) else f"`{shown}`",
+        "yes" if parameter.live else "",
+        parameter.description,
+    ]
+    return f"| {' | '.join(cells)} |"
+
+
+if __name__ == "__main__":
+    print(parameter_page(), end="")
