@@ -138,7 +138,8 @@ def _panels(titles: Sequence[str], across: str, columns: int = 1) -> tuple[Figur
 
 def _plot_logarithmic(panel: Any, times: Array, values: Array, **style: Any) -> None:
     panel.plot(times, np.where(values > 0.0, values, np.nan) if values.any() else values, **style)
-    if values.any():
+    # Within one decade, a logarithmic axis has no ticks to read.
+    if values.any() and values.max() > 10.0 * values[values > 0.0].min():
         panel.set_yscale("log")
 
 
