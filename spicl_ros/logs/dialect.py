@@ -1,16 +1,18 @@
 """How a table is laid out: its delimiter, its header and where its data begin."""
 
 import csv
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from spicl_ros.errors import LogError
 from spicl_ros.logs.cells import is_blank, is_value
-from spicl_ros.logs.names import is_unit
+from spicl_ros.logs.names import is_unit, understand
 
 MOST_COLUMNS = 2000
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _ROWS_COMPARED = 60
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|#+|[A-Z/0]+[!?])")
 
 
 @dataclass(frozen=True)
@@ -55,17 +57,22 @@ def title(cell: str) -> str:
     return " ".join(printable.split()).removeprefix("'")
 
 
+def is_comment(row: list[str]) -> bool:
+    """A spreadsheet's #DIV/0! or #N/A is a cell, though."""
+    return row[0].lstrip().startswith("#") and not _SPREADSHEET_ERROR.fullmatch(row[0].strip())
+
+
 def _is_data(row: list[str]) -> bool:
     values = sum(map(is_value, row[:MOST_COLUMNS]))
     filled = sum(not is_blank(cell) for cell in row[:MOST_COLUMNS])
-    return values >= 2 and 2 * values >= filled and not row[0].lstrip().startswith("#")
+    return values >= 2 and 2 * values >= filled and not is_comment(row)
 
 
 def _begins(rows: list[list[str]], place: int) -> bool:
     """A row of data, and not a title row with numbers in it, which a header would follow."""
     following = [row for row in rows[place + 1 : place + 6] if not all(map(is_blank, row))]
     return _is_data(rows[place]) and all(
-        any(map(is_value, row)) or row[0].startswith("#") for row in following[:3]
+        any(map(is_value, row)) or is_comment(row) for row in following[:3]
     )
 
 
@@ -79,11 +86,11 @@ def _titles(above: list[list[str]], data: list[str]) -> list[str]:
     rows = [row for row in rows if len(row) >= needed - 1 and sum(map(bool, row)) >= 2]
     if not rows:
         return [str(place + 1) for place in range(len(data))]
-    units = [cell for cell in rows[-1] if cell]
-    if len(rows) > 1 and 2 * sum(map(is_unit, units)) > len(units):
-        units = [*rows[-1], *[""] * len(rows[-2])]
+    units = ["" if is_blank(cell.strip("[]()")) else cell for cell in rows[-1]]
+    if len(rows) > 1 and 2 * sum(not cell or is_unit(cell) for cell in units) > len(units):
+        units += [""] * len(rows[-2])
         return [
-            f"{name} [{unit.strip('[]() ')}]" if unit else name
+            f"{name} [{unit.strip('[]() ')}]" if unit and not understand(name).unit else name
             for name, unit in zip(rows[-2], units, strict=False)
         ]
     return rows[-1]

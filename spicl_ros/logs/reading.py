@@ -40,6 +40,10 @@ def _tidy(log: Log) -> None:
     if log.velocities is not None and not _usable(log.velocities).any():
         log.velocities = None
         log.notes.append("there are no velocities for some joint, so all come from the positions")
+    for role, values in (("position", log.positions), ("effort", log.efforts)):
+        if values is not None and not all(np.isfinite(column).any() for column in values.T):
+            mend = "; ignore it with --effort none" * (role == "effort")
+            raise LogError(f"a column of {role} is empty{mend}")
     complete = _usable(log.positions)
     for name in ("velocities", "efforts"):
         if (values := getattr(log, name)) is not None:

@@ -13,7 +13,7 @@ from spicl_ros.arrays import Array
 from spicl_ros.errors import LogError, quote
 from spicl_ros.logs import cells
 from spicl_ros.logs.columns import Columns, choose_columns
-from spicl_ros.logs.dialect import Dialect, split, title
+from spicl_ros.logs.dialect import Dialect, is_comment, split, title
 from spicl_ros.logs.log import MOST_VALUES, Choice, Log, Progress
 from spicl_ros.logs.rows import Rows
 from spicl_ros.settings.text_file import open_text
@@ -133,9 +133,7 @@ class _RowReader:
         repeats_header = any(
             title(c) and time_title.startswith(title(c)) for c in row[self._places[0] :][:1]
         )
-        if row[0].lstrip().startswith("#") or (
-            repeats_header and not any(map(cells.is_value, row))
-        ):
+        if is_comment(row) or (repeats_header and not any(map(cells.is_value, row))):
             self._skipped += 1
             return []
         surplus = any(map(str.strip, row[self._width :]))

@@ -79,7 +79,8 @@ def read_yaml(path: Path) -> Any:
             content = file.read(MOST_FILE_CHARACTERS + 1)
         if len(content) > MOST_FILE_CHARACTERS:
             raise ConfigError(f"larger than the limit of {MOST_FILE_CHARACTERS} characters")
-        return parse_yaml(content)
+        # Text pasted from a web page is spaced with these.
+        return parse_yaml(content.replace("\u00a0", " "))
     except OSError as error:
         raise ConfigError(f"{path}: cannot be read: {error.strerror}") from None
     except (ConfigError, UnicodeError) as error:

@@ -61,6 +61,10 @@ def test_sections_apply_by_namespace_and_the_plant_shares_the_joints(tmp_path):
     assert configuration.settings(PLANT, "/right")["rate"] == 50
 
 
+def test_pasted_no_break_spaces_are_spaces(tmp_path):
+    assert read(tmp_path, GOOD.replace(" ", "\u00a0")).settings(CONTROLLER)["lambda"] == 1e-3
+
+
 def test_paths_start_at_the_file(tmp_path):
     settings = read(tmp_path, GOOD + "    model_file: models/a.yaml\n").settings(CONTROLLER)
     assert settings["model_file"] == str(tmp_path / "models" / "a.yaml")
