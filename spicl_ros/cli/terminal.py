@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+from rich.progress import BarColumn, Progress, TextColumn
 from rich.table import Table
 
 from spicl_ros.model.model import LINKS, Model
@@ -41,7 +41,11 @@ def print_table(rows: Rows, text_columns: int = 1) -> None:
 def progress_bar() -> Iterator[Callable[[float, str], None]]:
     """Gives a function of the share done and a caption. It draws only in a terminal."""
     screen = console(stderr=True)
-    columns = (BarColumn(20), TaskProgressColumn(), TextColumn("{task.description}", markup=False))
+    columns = (
+        BarColumn(20),
+        TextColumn("{task.percentage:3.0f}%"),
+        TextColumn("{task.description}", markup=False),
+    )
     with Progress(*columns, console=screen, transient=True, disable=not screen.is_terminal) as bar:
         task = bar.add_task("", total=1.0)
         yield lambda share, caption: bar.update(task, completed=share, description=caption)

@@ -9,6 +9,8 @@ from spicl_ros.arrays import Array
 from spicl_ros.learning.lasso import Lasso
 from spicl_ros.learning.projection import Ball
 
+_JITTER = 0.05
+
 
 @dataclass
 class UpdateLaw:
@@ -39,9 +41,8 @@ class UpdateLaw:
 
         minimise ‖θ − θ̂ − Γ·drive‖²_{Γ⁻¹} / 2h + γ(½θᵀ𝒴θ − θᵀ𝒰 + λΣwᵢ|θᵢ|), ‖θ‖ ≤ r_θ + ε
         """
-        # Rounded, so that jitter in the stamps does not make each step a new problem.
-        seconds = max(round(seconds, 3), 1e-3)
-        if self._lasso is None or seconds != self._seconds:
+        # Jitter in the stamps does not make each step a new problem.
+        if self._lasso is None or abs(seconds - self._seconds) > _JITTER * seconds:
             self._seconds, self._stiffness = seconds, self._inverse_adaptation / seconds
             radius = self.ball.outer_radius
             self._lasso = Lasso(self.information, self._stiffness, self.penalty, radius)
