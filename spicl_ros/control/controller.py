@@ -11,6 +11,7 @@ from spicl_ros.arrays import Array
 from spicl_ros.control.clock import Clock, Tick
 from spicl_ros.control.diagnostics import Diagnostics, diagnose
 from spicl_ros.control.follower import Follower
+from spicl_ros.control.hold_position import HoldPosition
 from spicl_ros.control.law import Floats, Measurement
 from spicl_ros.control.learner import Learner
 from spicl_ros.control.limits import Limits
@@ -44,7 +45,7 @@ class Controller:
         self._follower = Follower(self.joints, self._law.bounds)
         self._error: Floats = [0.0] * len(self.joints)
         self._position: Floats | None = None
-        self._hold_position: Floats | None = None
+        self._hold = HoldPosition()
         self._command: Array | None = None
         self._counts = {"states": 0, "ignored_states": 0, "gaps": 0, "limited_commands": 0}
 
@@ -79,9 +80,9 @@ class Controller:
             self._resume(tick)
             elapsed = clock.period if tick is Tick.JUMP else elapsed
         measured = self._law.complete(measured, elapsed if follows else None)
-        self._position = measured.position
         self._counts["states"] += 1
         self._command = self._respond(t, measured, setpoint, elapsed)
+        self._position = measured.position
         return self._command.copy()
 
     def learn(self) -> None:
@@ -95,7 +96,7 @@ class Controller:
         if self.mode is not Mode.DISABLED:
             self._modes.fail("stale states: none was usable within limits.state_timeout")
         self._learner.interrupt()
-        self._hold_position = None
+        self._hold = HoldPosition()
         self._command = self._limits.apply(self._law.blind(self._position), self._command, elapsed)
         return self._command.copy()
 
@@ -185,7 +186,12 @@ class Controller:
         """After missing states, or a clock that was set."""
         self._counts["gaps"] += self._position is not None
         self._learner.interrupt()
-        if tick is Tick.JUMP:
+        # Had the states really paused for so long, that would have been a fault.
+        was_set = (
+            self._clock.elapsed > self._limits.state_timeout
+            and self.settings["system"] == "mechanical"
+        )
+        if tick is Tick.JUMP or (tick is Tick.GAP and was_set):
             self._follower.shift(self._clock.elapsed - self._clock.period)
 
     def _respond(
@@ -197,18 +203,18 @@ class Controller:
                 return self._track(t, measured, setpoint or self._follower.sample(t), elapsed)
             except Fault as fault:
                 modes.fail(str(fault))
-                self._hold_position = None
+                self._hold.begin(measured.position, before=self._position)
         self._learner.interrupt()
-        self._hold_position = self._hold_position or measured.position
-        self._error = list(map(operator.sub, self._hold_position, measured.position))
+        target = self._hold.target(measured.position)
+        self._error = list(map(operator.sub, target, measured.position))
         with np.errstate(all="ignore"):
-            command = np.nan_to_num(self._law.hold(measured, self._hold_position), True, 0, 0, 0)
+            command = np.nan_to_num(self._law.hold(measured, target), True, 0, 0, 0)
         return self._limits.apply(command, self._command, elapsed)
 
     def _starts_tracking(self, t: float, position: Floats) -> bool:
         """While disabled or waiting, the setpoint follows the machine."""
         if self.mode is not Mode.HOLDING:
-            self._hold_position = position
+            self._hold.begin(position)
             self._learner.interrupt()
             self._follower.start(t, position, self._limits.tracking_error)
         if self.mode is Mode.WAITING:

@@ -14,6 +14,7 @@ from spicl_ros.errors import TrajectoryError
 from spicl_ros.learning.window import TIME_TOLERANCE
 
 _SLACK = 1e-6
+_SPEED_MARGIN = 1.1
 _OVERSHOOT = 0.01
 
 
@@ -23,6 +24,7 @@ class Follower:
     def __init__(self, joints: Sequence[str], bounds: Bounds) -> None:
         self._joints = joints
         self._bounds = bounds
+        self._top_speed = _SPEED_MARGIN * bounds.speed
         self._spline = Spline.at_rest(np.zeros(len(joints)))
         self._early: Trajectory | None = None
 
@@ -53,6 +55,7 @@ class Follower:
         """
         times, values = trajectory.waypoints(self._joints)
         self._check_positions(values[:, 0], _SLACK, "point {} puts")
+        self._check_velocities(values[:, 1:2])
         if now is None:
             self._early = trajectory
             return
@@ -97,10 +100,18 @@ class Follower:
             )
 
     def _check_leaps(self, moves: Array, seconds: Array, leap: Array, place: str) -> None:
-        """A joint may move by a small leap more than its speed limit allows."""
-        reach = np.where(seconds[:, None] > 0.0, self._bounds.speed, 0.0) * seconds[:, None]
-        for row, joint in np.argwhere(np.abs(moves) > leap + reach)[:1]:
+        """A joint may move by one small leap, in all, more than its speed limit allows."""
+        reach = np.where(seconds[:, None] > 0.0, self._top_speed, 0.0) * seconds[:, None]
+        excess = np.maximum(np.abs(moves) - reach, 0.0).cumsum(axis=0)
+        for row, joint in np.argwhere(excess > leap)[:1]:
             raise TrajectoryError(
                 f"{self._joints[joint]} leaps {abs(moves[row, joint]):.3g} {place} in "
                 f"{seconds[row]:.3g} s; give it more time"
+            )
+
+    def _check_velocities(self, velocities: Array) -> None:
+        for point, _, joint in np.argwhere(np.abs(velocities) > self._top_speed)[:1]:
+            raise TrajectoryError(
+                f"point {point} moves {self._joints[joint]} at {velocities[point, 0, joint]:.4g}, "
+                f"past its speed limit of {self._bounds.speed[joint]:.4g}"
             )

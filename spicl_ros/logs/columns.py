@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from spicl_ros.errors import LogError, quote, suggest
 from spicl_ros.logs.log import Choice
-from spicl_ros.logs.names import UNITS, Name, plain_unit, understand
+from spicl_ros.logs.names import UNITS, Name, is_unit, plain_unit, understand
 
 _MOST_LISTED = 40
 _COMMAND_WORDS = ("u", "command", "cmd")
@@ -40,6 +40,13 @@ class Columns:
     def effort_is_held(self) -> bool:
         return any(column.name.word in _COMMAND_WORDS for column in self.effort)
 
+    def warnings(self) -> list[str]:
+        return [
+            f"the unit of {quote(column.title)} is not known, so it is not converted"
+            for column in (self.time, *self.signals)
+            if column.name.unit.strip("-") and not is_unit(column.name.unit)
+        ]
+
     def notes(self) -> list[str]:
         roles = {"time": [self.time], **{role: getattr(self, role) for role in list(UNITS)[1:]}}
         return [
@@ -63,19 +70,26 @@ def choose_columns(titles: Sequence[str], choice: Choice) -> Columns:
     joints = [_joint(column) for column in position]
     if len(set(joints)) < len(joints):
         joints = [column.name.bare for column in position]
-    if choice.joints and set(choice.joints) <= set(joints):
-        position = [position[joints.index(joint)] for joint in choice.joints]
-    elif choice.joints and len(choice.joints) != len(joints):
-        raise LogError(f"its joints are {', '.join(joints)}, not {', '.join(choice.joints)}")
-    velocity = header.named("velocity") or header.paired("velocity", position, every_key)
+    velocity, effort = header.named("velocity"), header.named("effort")
     if len(velocity) not in (0, len(position)):
         raise LogError(f"--velocity names {len(velocity)} columns, for {len(position)} positions")
+    if set(choice.joints) & set(joints):
+        for joint in set(choice.joints) - set(joints):
+            raise LogError(f"has no joint {quote(joint)}; {suggest(joint, joints)}")
+        order = [joints.index(joint) for joint in choice.joints]
+        position, velocity, effort = (
+            [columns[place] for place in order] if len(columns) == len(joints) else columns
+            for columns in (position, velocity, effort)
+        )
+    elif choice.joints and len(choice.joints) != len(joints):
+        raise LogError(f"its joints are {', '.join(joints)}, not {', '.join(choice.joints)}")
+    velocity = velocity or header.paired("velocity", position, every_key)
     is_state = all(
         column.name.word == "state" or re.fullmatch(r"x\d+", joint)
         for column, joint in zip(position, joints, strict=False)
     )
     system = "first_order" if is_state and not velocity else "mechanical"
-    effort = header.named("effort") or header.paired("effort", position, every_key, is_state)
+    effort = effort or header.paired("effort", position, every_key, is_state)
     return Columns(choice.joints or tuple(joints), times[0], position, velocity, effort, system)
 
 
@@ -163,9 +177,6 @@ def _joint(column: Column) -> str:
 
 
 def _described(column: Column) -> str:
-    unit = column.name.unit
-    if unit and not any(plain_unit(unit) in units for units in UNITS.values()):
-        return f"{column.title} (unit not known, so not converted)"
     return column.title + (f" (× {column.scale:.6g})" if column.scale not in (None, 1.0) else "")
 
 

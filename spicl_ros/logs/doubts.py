@@ -28,6 +28,15 @@ def doubts(
     if validation is not None and validation.residual > allowed:
         text = f"poor fit: the residual on {validation.name} is {validation.residual:.1%}"
         found.append((Status.POOR_FIT, text))
+    inertias = zip(terms.labels, identifier.theta, strict=True)
+    negative = [joint for (joint, term), value in inertias if term == "a" and value < 0.0]
+    if (
+        negative
+        and equations.settings["system"] == "mechanical"
+        and equations.relative_to == "zero"
+    ):
+        text = f"the inertia of {', '.join(negative)} is negative; check the effort's sign"
+        found.append((Status.POOR_FIT, text))
     counts = np.concatenate([block.memory.total.counts for block in identifier.blocks])
     if still := [j for j, n in zip(equations.joints, counts, strict=True) if n < _FEWEST_WINDOWS]:
         text = f"too little motion of {', '.join(still)}: under {_FEWEST_WINDOWS} usable windows"

@@ -19,6 +19,7 @@ from spicl_ros.logs.friction import top_speeds
 from spicl_ros.logs.log import Log, Progress, no_progress
 from spicl_ros.logs.trace import Comparison, Trace
 from spicl_ros.model.model import Model
+from spicl_ros.model.urdf import driven_joints
 from spicl_ros.settings.settings import Settings
 from spicl_ros.settings.table import CONTROLLER
 
@@ -55,6 +56,7 @@ def identify(
     progress: Progress = no_progress,
 ) -> Identification:
     """`parameters` are the controller's. Those that are not given are chosen to suit the log."""
+    log = _with_urdf_names(log, str((parameters or {}).get("urdf", "")))
     equations = make_equations(_settings(log, parameters or {}))
     system, notes = equations.settings["system"], list(log.notes)
     log, identifier, fit, history = _best_fit(log, equations, progress)
@@ -134,6 +136,15 @@ def _fit(log: Log, equations: Equations, progress: Progress) -> _Fit:
     if fit is None:
         raise LogError(f"{log.name}: {_NO_WINDOW}")
     return _Fit(log, identifier, fit, history)
+
+
+def _with_urdf_names(log: Log, urdf: str) -> Log:
+    """Columns such as q1, q2, ... stand for the URDF's joints, if there are as many."""
+    names = driven_joints(urdf) if urdf else []
+    if len(names) != len(log.joints) or set(names) & set(log.joints):
+        return log
+    pairs = ", ".join(f"{own} is {name}" for own, name in zip(log.joints, names, strict=True))
+    return replace(log, joints=tuple(names), notes=[*log.notes, f"in the URDF's order: {pairs}"])
 
 
 def _settings(log: Log, given: Mapping[str, object]) -> Settings:

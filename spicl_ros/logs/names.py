@@ -84,7 +84,10 @@ def _role(bare: str) -> tuple[str, str, str]:
     words = re.split(f"[{_SEPARATORS}]+", name.lower())
     if "".join(words) in _ROLE_OF:
         return _ROLE_OF["".join(words)], "".join(words), ""
-    if words[-1] in _WISHES or (_WISHES & set(words) and "/" not in name):
+    if words[0] in ("actual", "meas", "measured") and len(words) > 1:
+        return _role(name[len(words[0]) :])
+    plain = {word.rstrip("0123456789") for word in words}
+    if words[-1] in _WISHES or (_WISHES & plain and "/" not in name):
         return "", "", ""
     if words[-1] in _ROLE_OF and (len(words[-1]) > 1 or words[0] not in _ROLE_OF):
         return _ROLE_OF[words[-1]], words[-1], name[: -len(words[-1])].strip(_SEPARATORS)

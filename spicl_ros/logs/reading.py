@@ -15,6 +15,8 @@ from spicl_ros.logs.table import read_table
 _FEWEST_SAMPLES = 10
 _LARGEST_VALUE = 1e15
 _LONGEST_FILL = 10.0
+_WORST_SCALE = 1.25
+_CLEAR_MOTION = 0.01
 _NEAR_A_TURN = 0.5
 
 
@@ -55,6 +57,9 @@ def _tidy(log: Log) -> None:
         raise LogError("most of its times repeat or go back; they need more digits, or sorting")
     _keep(log, in_order, "repeat an earlier time")
     _unwrap(log)
+    _check_velocities(log)
+    if log.efforts is not None and (log.efforts == log.efforts[0]).all():
+        log.warnings.append("the effort never changes, so it cannot give the model its scale")
 
 
 def _usable(values: Array) -> Mask:
@@ -112,6 +117,31 @@ def _in_order(times: Array) -> Mask:
     for part, flags in zip(np.split(times, starts), np.split(kept, starts), strict=True):
         flags[1:] = part[1:] > np.maximum.accumulate(part)[:-1]
     return kept
+
+
+def _check_velocities(log: Log) -> None:
+    """A velocity in another unit would fit perfectly, with wrong coefficients."""
+    if log.velocities is None:
+        return
+    steps = np.diff(log.times)
+    usual = (steps > 0.0) & (steps < _LONGEST_FILL * np.median(steps))
+    for joint, position, velocity in zip(
+        log.joints, log.positions.T, log.velocities.T, strict=True
+    ):
+        moved = np.diff(position)[usual]
+        implied = (steps * (velocity[1:] + velocity[:-1]) / 2)[usual]
+        # Noise lowers both ratios, so only a high one, or opposite signs, is proof.
+        common, smaller = moved @ implied, min(moved @ moved, implied @ implied)
+        alike = abs(common) > 0.5 * math.sqrt((moved @ moved) * (implied @ implied))
+        if (alike and not 0.0 < common < _WORST_SCALE * smaller) or (
+            not velocity.any() and np.ptp(position) > _CLEAR_MOTION
+        ):
+            log.velocities = None
+            log.warnings.append(
+                f"the velocity of {joint} is not the rate of its position, perhaps for its unit; "
+                "all velocities come from the positions"
+            )
+            return
 
 
 def _unwrap(log: Log) -> None:

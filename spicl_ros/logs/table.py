@@ -63,6 +63,7 @@ def read_table(path: Path, choice: Choice, progress: Progress) -> Log:
         columns.effort_is_held,
         columns.system,
         notes=notes,
+        warnings=columns.warnings(),
     )
 
 

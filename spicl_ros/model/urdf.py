@@ -122,6 +122,17 @@ class Urdf:
         return None
 
 
+def driven_joints(path: str) -> list[str]:
+    """A file's movable joints that mimic no other, in its order. Empty if it cannot be read."""
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            joints = _parse(file.read(MOST_BYTES + 1)).findall("joint")
+    except (OSError, ConfigError):
+        return []
+    driven = (j for j in joints if j.get("type") in _MOVABLE and j.find("mimic") is None)
+    return [joint.get("name", "") for joint in driven]
+
+
 def _parse(source: str | bytes) -> Element:
     if len(source) > MOST_BYTES:
         raise ConfigError(f"is larger than the limit of {MOST_BYTES} bytes")

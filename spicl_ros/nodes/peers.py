@@ -7,6 +7,7 @@ from typing import Any
 from rcl_interfaces.srv import GetParameters
 from std_msgs.msg import Empty
 
+from spicl_ros.arrays import Array
 from spicl_ros.errors import ConfigError
 from spicl_ros.nodes.configured_node import ConfiguredNode
 from spicl_ros.nodes.messages import STATES_QOS
@@ -83,6 +84,12 @@ class ForwardControllerPeer:
                 f"enabled: {self._name} takes its commands in the order {self._joints}, "
                 f"and ours is {self._inputs}"
             )
+
+    def in_its_order(self, command: Array) -> Array:
+        """A command for our inputs, as the forward controller would have it."""
+        if not self._joints or sorted(self._joints) != sorted(self._inputs):
+            return command
+        return command[[self._inputs.index(joint) for joint in self._joints]]
 
     def _ask(self) -> None:
         if not self._client.service_is_ready():

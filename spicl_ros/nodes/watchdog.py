@@ -25,6 +25,7 @@ from spicl_ros.nodes.messages import (
     JointReader,
 )
 from spicl_ros.nodes.model_messages import status, values_of
+from spicl_ros.nodes.peers import ForwardControllerPeer
 from spicl_ros.nodes.process import run_node
 from spicl_ros.nodes.states import BLIND_PERIOD, StateFeed
 from spicl_ros.settings.ros_arguments import RosArguments
@@ -44,6 +45,9 @@ class WatchdogNode(ConfiguredNode):
         self._holder = Holder(settings)
         self._reader = JointReader(settings.inputs())
         self._commands = CommandWriter(self, settings["command_message"], settings.inputs())
+        self._forward = ForwardControllerPeer(
+            self, self._commands.topic, settings.inputs(), lambda: None
+        )
         self._pulses = self.create_publisher(Empty, "~/holding", STATES_QOS)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._commanded_at: float | None = None
@@ -69,7 +73,8 @@ class WatchdogNode(ConfiguredNode):
 
     def finish(self) -> None:
         if self._holder.has_state and (self._holding or self._silence() > self.lingers / 2 > 0.0):
-            self._commands.publish_last(self._holder.blind(math.inf), self._states.stamp)
+            gravity = self._forward.in_its_order(self._holder.blind(math.inf))
+            self._commands.publish_last(gravity, self._states.stamp)
 
     def _on_state(self, t: float, state: State, message: Any) -> None:
         if self._holder.observe(t, state) or message.header.frame_id == LOCK_STEP:
@@ -126,7 +131,7 @@ class WatchdogNode(ConfiguredNode):
             self._holding, self._commanded_at, self._unanswered = False, time.monotonic(), 0
 
     def _publish(self, command: Array) -> None:
-        self._commands.publish(command, self._states.stamp)
+        self._commands.publish(self._forward.in_its_order(command), self._states.stamp)
         self._pulses.publish(Empty())
 
     def _publish_diagnostics(self) -> None:

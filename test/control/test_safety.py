@@ -81,6 +81,25 @@ def test_with_no_usable_states_the_command_is_the_gravity_torque(driver_adds_gra
     assert command == pytest.approx(gravity(HOME) * (not driver_adds_gravity), abs=1e-4)
 
 
+def test_a_hold_does_not_chase_the_glitch_that_caused_it():
+    arm = Arm()
+    arm.run(1, follow_reference=False)
+    where = arm.plant.position
+    arm.run(0.004, lambda t, state: (t, State(STILL, STILL)), follow_reference=False)
+    arm.run(1, follow_reference=False)
+    assert arm.controller.mode == "holding"
+    assert arm.plant.position == pytest.approx(where, abs=0.05)
+
+
+def test_a_small_forward_jump_of_the_clock_does_not_make_the_arm_leap():
+    arm = Arm(limits__state_timeout=0.1)
+    arm.run(0.1, follow_reference=False)
+    arm.controller.follow(Trajectory(arm.controller.joints, [2.0], [HOME + 1], [STILL]))
+    arm.run(0.9, follow_reference=False)
+    arm.run(0.01, lambda t, state: (t + 0.3, state), follow_reference=False)
+    assert np.abs(arm.controller.error).max() < 0.05
+
+
 def wrapped(t, state):
     state.position[5] = (state.position[5] + np.pi) % (2 * np.pi) - np.pi
     return t, state

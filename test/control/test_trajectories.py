@@ -70,7 +70,15 @@ NUDGE = np.array([0, 0, 1, 0, 0, 0])
         ),
         ({"times": [1, 1.01], "positions": [HOME, HOME - NUDGE]}, "elbow leaps 1 between points"),
         ({"times": [], "positions": []}, "it has 0 points"),
-        ({"velocities": [20 * NUDGE, 0 * NUDGE]}, "elbow .*past its limits"),
+        ({"velocities": [20 * NUDGE, 0 * NUDGE]}, "elbow at 20, past its speed limit"),
+        ({"times": [1, 9], "velocities": [2 * NUDGE, 0 * NUDGE]}, "swings elbow .*past its limits"),
+        (
+            {
+                "times": np.arange(1, 11) / 100,
+                "positions": HOME + np.arange(10)[:, None] * 0.09 * NUDGE,
+            },
+            "elbow leaps 0.09 between points",
+        ),
         ({"start": -10.0}, "it ended"),
     ],
 )

@@ -41,9 +41,26 @@ def test_a_missing_term_is_a_warning_until_it_is_added(spicl, tmp_path):
 
 def test_a_plain_motion_is_a_warning_and_none_is_an_error(spicl, tmp_path):
     steady = write_csv(tmp_path / "steady.csv", "t,q,force", TIMES, 0.3 * TIMES, 2.4 + 0 * TIMES)
-    assert "not identifiable" in spicl("identify", steady, "--json")["warnings"][0]
+    assert "not identifiable" in spicl("identify", steady, "--json")["warnings"][-1]
     still = write_csv(tmp_path / "still.csv", "t,q,force", TIMES, 0 * TIMES, np.sin(TIMES))
     assert "no usable window" in spicl("identify", still, status=2)
+
+
+@pytest.mark.parametrize(
+    ("header", "factors", "warning"),
+    [
+        ("t,q,v,force", (1, 57.3, 1), "not the rate of its position"),
+        ("t,q,v,force", (1, 0, 1), "not the rate of its position"),
+        ("t,q,v,force", (1, 1, -1), "inertia of q is negative"),
+        ("t,q,v,force", (1, 1, 0), "the effort never changes"),
+        ("t,q,v,force [lbf]", (1, 1, 1), "unit of 'force [lbf]' is not known"),
+    ],
+)
+def test_a_perfect_fit_to_doubtful_columns_is_a_warning(spicl, tmp_path, header, factors, warning):
+    file = write_csv(tmp_path / "axis.csv", header, TIMES, np.transpose(motion(TIMES)) * factors)
+    result = spicl("identify", file, "--json")
+    assert warning in result["warnings"][0]
+    assert result["coefficients"]["q"].get("a", 0) == pytest.approx(2.5 * factors[2], rel=0.01)
 
 
 def test_save_never_replaces_another_kind_of_file(spicl, tmp_path):
@@ -68,6 +85,20 @@ def test_a_model_from_an_arms_log_tracks_from_the_first_second(spicl, tmp_path):
     spicl("identify", tmp_path / "run.csv", "--urdf", urdf, "--save", model)
     assert Model.load(model).coefficients["payload"]["mass"] == pytest.approx(1.5, rel=0.02)
     assert rms(Arm(model_file=model).run(1)) <= 2 * converged
+
+
+def test_numbered_columns_follow_a_urdf_whose_masses_are_wrong(spicl, tmp_path):
+    pytest.importorskip("mujoco")
+    spicl("sim", "arm", "--no-ros", "--duration", 12, "-p", "mass_error:=0.15", "--out", tmp_path)
+    names = [f"{role}{joint}" for role in ("q", "dq", "q_des", "u") for joint in range(1, 7)]
+    table = np.loadtxt(tmp_path / "run.csv", delimiter=",", skiprows=1)
+    file = write_csv(tmp_path / "plain.csv", ",".join(["t", *names]), table)
+    found = spicl("identify", file, "--urdf", config_folder() / "arm.urdf", "--json")[
+        "coefficients"
+    ]
+    friction = [row["sign(v)"] for row in list(found.values())[:6]]
+    assert friction == pytest.approx([4, 5, 3, 1, 1, 0.5], rel=0.05)
+    assert next(iter(found)) == "base_yaw"
 
 
 def test_emps(spicl, data, tmp_path):

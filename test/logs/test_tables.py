@@ -44,6 +44,7 @@ SAME = {
     "blank rows and columns": text().replace("\n", ",,\n,,,,\n\n"),
     "units row": text("t,q,torque\ns,deg,N·m", angle=180 / np.pi),
     "units row with dashes": text("t,q,torque\ns,-,-"),
+    "measured and target": text("t,actual_q_0,target_q_0,tau_0", row="{},{:.12f},9,{:.4f}"),
     "units": text("TIME [ms],Position (°),Torque [N m]", lambda t: round(t * 1e3), 180 / np.pi),
     "unit suffixes": text("time_us,pos_mm,force_N", lambda t: round(t * 1e6), 1e3),
     "Unix time": text(time=lambda t: f"{1.7e9 + t:.6f}"),
@@ -76,6 +77,14 @@ def test_joints_are_paired_by_name(tmp_path):
     log = read(tmp_path, text(header, row="{},2,{},0,{}"), joints=("b", "a"))
     assert log.joints == ("b", "a")
     assert (log.positions[1].tolist(), log.efforts[0].tolist()) == ([0, ANGLES[1]], [2, 1500.25])
+
+
+def test_joints_reorder_named_columns_too_and_a_typo_is_no_renaming(tmp_path):
+    content = text("t,a/position,b/position,first,second", row="{},{},0,{},2")
+    log = read(tmp_path, content, effort=("first", "second"), joints=("b", "a"))
+    assert log.efforts[0].tolist() == [2, 1500.25]
+    with pytest.raises(LogError, match="has no joint 'aa'; did you mean 'a'"):
+        read(tmp_path, content, joints=("b", "aa"))
 
 
 def test_flags_name_columns_and_units(tmp_path):

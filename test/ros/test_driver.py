@@ -99,6 +99,18 @@ def test_another_joint_order_in_the_forward_controller_refuses_to_enable(graph):
     graph.wait(lambda: graph.set("enabled", True).successful)
 
 
+def test_the_watchdog_holds_in_the_forward_controllers_order(graph):
+    graph.add_node("effort").declare_parameter("joints", ["elbow", "shoulder"])
+    driver, commands = Driver(graph), graph.listen(Float64MultiArray, "effort/commands")
+    other = graph.node.create_publisher(Float64MultiArray, "effort/commands", 1)
+    graph.start("watchdog", "robot", "-r", "commands:=effort/commands", **ROBOT)
+    graph.wait_for_mode(
+        "watching", "watchdog", lambda: other.publish(Float64MultiArray(data=[0.0] * 2))
+    )
+    swapped = pytest.approx(driver.gravity[::-1])
+    graph.wait(lambda: list(commands[-1].data) == swapped, meanwhile=driver)
+
+
 def test_the_urdf_may_come_from_the_robot_description_topic(graph):
     description = graph.node.create_publisher(String, "robot_description", LATCHED_QOS)
     description.publish(String(data=URDF.read_text()))
