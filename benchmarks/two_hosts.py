@@ -71,7 +71,7 @@ class Scene:
             errors.append(float(graph.health()["tracking_error"]))
 
         def learned(equation: str, term: str) -> str:
-            return f"{float(graph.health(f'spicl_controller: {equation}')[term]):.3f}"
+            return f"{float(graph.health(f'spicl_controller: {equation}').get(term, 0)):.3f}"
 
         speed = max(np.abs(state.velocity).max() for state in self._states[-1000:])
         self.rows.append(

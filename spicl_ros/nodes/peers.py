@@ -13,7 +13,7 @@ from spicl_ros.nodes.configured_node import ConfiguredNode
 from spicl_ros.nodes.messages import STATES_QOS
 from spicl_ros.settings.table import WATCHDOG
 
-_HANG_SECONDS = 0.05
+HANG_SECONDS = 0.05
 _LISTENING_SECONDS = 0.01
 _STATES_SKIPPED = STATES_QOS.depth + 3
 _RELEASING_SECONDS = 0.2
@@ -44,12 +44,12 @@ class WatchdogPeer:
         now = time.monotonic()
         if now < self._releases_until:
             self._releases.publish(Empty())
-        if now - self._awake_at > _HANG_SECONDS and self._releases.get_subscription_count():
+        if now - self._awake_at > HANG_SECONDS and self._releases.get_subscription_count():
             self._listens_until, self._states_to_skip = now + _LISTENING_SECONDS, _STATES_SKIPPED
         self._awake_at = now
         self._states_to_skip -= is_state
         left = self._listens_until - now
-        return left > 0.0 or (self._states_to_skip > 0 and left > -_HANG_SECONDS)
+        return left > 0.0 or (self._states_to_skip > 0 and left > -HANG_SECONDS)
 
     def _on_holding(self, _: Any) -> None:
         if time.monotonic() > self._releases_until:

@@ -25,7 +25,7 @@ from spicl_ros.nodes.messages import (
     JointReader,
 )
 from spicl_ros.nodes.model_messages import status, values_of
-from spicl_ros.nodes.peers import ForwardControllerPeer
+from spicl_ros.nodes.peers import HANG_SECONDS, ForwardControllerPeer
 from spicl_ros.nodes.process import run_node
 from spicl_ros.nodes.states import BLIND_PERIOD, StateFeed
 from spicl_ros.settings.ros_arguments import RosArguments
@@ -51,7 +51,7 @@ class WatchdogNode(ConfiguredNode):
         self._pulses = self.create_publisher(Empty, "~/holding", STATES_QOS)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._commanded_at: float | None = None
-        self._unanswered, self._unanswered_since = 0, 0.0
+        self._unanswered, self._unanswered_since, self._awake_at = 0, 0.0, 0.0
         self._holding = False
         command_type = COMMAND_TYPES[settings["command_message"]]
         self.create_subscription(command_type, "commands", self._on_command, STATES_QOS)
@@ -81,11 +81,12 @@ class WatchdogNode(ConfiguredNode):
             self._states.mark_usable()
         else:
             return
+        self._note_awake()
         if not self._unanswered:
             self._unanswered_since = time.monotonic()
         self._unanswered += 1
         waited = time.monotonic() - self._unanswered_since
-        # Several states, so that a stall of this process is not blamed on the controller.
+        # Several states, since the answer to the latest may be on its way.
         if self._unanswered >= _FEWEST_UNANSWERED_STATES and waited > self.settings["timeout"]:
             self._take_over()
         if self._holding and self._holder.has_state:
@@ -93,12 +94,20 @@ class WatchdogNode(ConfiguredNode):
 
     def _check_states(self) -> None:
         """With no states, a controller that lives sends the gravity torque itself."""
+        self._note_awake()
         timeout = self.settings["limits.state_timeout"]
         if self._holder.has_state and self._states.are_stale(timeout):
             if self._silence() > 2 * timeout + _SILENCE_MARGIN:
                 self._take_over()
             if self._holding:
                 self._publish(self._holder.blind(BLIND_PERIOD))
+
+    def _note_awake(self) -> None:
+        """A pause of the whole computer is not the controller's silence."""
+        now = time.monotonic()
+        if now - self._awake_at > HANG_SECONDS:
+            self._unanswered = 0
+        self._awake_at = now
 
     def _silence(self) -> float:
         return 0.0 if self._commanded_at is None else time.monotonic() - self._commanded_at
