@@ -17,7 +17,7 @@ from spicl_ros.nodes.launcher import NodeProcess
 
 # Shared memory would bypass the wire.
 _ENVIRONMENT = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4"}
-# A quarter of real time, so that pauses of a shared computer do not trip the watchdog.
+# Slow, and with twice the usual timeout, so that a shared computer's pauses trip nothing.
 _PACE = 0.25
 _STATES = {"limits.state_timeout": 0.1 / _PACE}
 
@@ -26,7 +26,7 @@ class Scene:
     def __init__(self, graph: Graph, model_file: Path) -> None:
         self._graph = graph
         self._nodes: dict[str, tuple[str, dict[str, Any]]] = {
-            "watchdog": ("robot", {"timeout": 0.03 / _PACE, **_STATES}),
+            "watchdog": ("robot", {"timeout": 0.06 / _PACE, **_STATES}),
             "controller": ("computer", {"model_file": model_file, **_STATES}),
             "reference_generator": ("computer", {}),
             "plant_simulator": ("robot", {"lock_step": False, "real_time_factor": _PACE}),

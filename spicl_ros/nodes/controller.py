@@ -71,7 +71,7 @@ class ControllerNode(ConfiguredNode):
             follows = controller.mode in _FOLLOWING
             if self._gate.holds(message, not follows or controller.has_trajectory_at(t)):
                 return
-        elif self._watchdog.may_have_taken_over(is_state=True):
+        elif self._watchdog.may_have_taken_over():
             return
         before = controller.time
         command = controller.command(t, state)
@@ -85,7 +85,7 @@ class ControllerNode(ConfiguredNode):
     def _check_states(self) -> None:
         controller = self._controller
         if (
-            not self._watchdog.may_have_taken_over(is_state=False)
+            not self._watchdog.may_have_taken_over()
             and controller.mode in _COMMANDING
             and self._states.are_stale(self.settings["limits.state_timeout"])
         ):

@@ -14,8 +14,7 @@ from spicl_ros.nodes.messages import STATES_QOS
 from spicl_ros.settings.table import WATCHDOG
 
 HANG_SECONDS = 0.05
-_LISTENING_SECONDS = 0.01
-_STATES_SKIPPED = STATES_QOS.depth + 3
+_LISTENING_SECONDS = 0.005
 _RELEASING_SECONDS = 0.2
 _ASKING_PERIOD = 0.2
 _ANSWER_TIMEOUT = 2.0
@@ -31,7 +30,6 @@ class WatchdogPeer:
     def __init__(self, node: ConfiguredNode, on_takeover: Callable[[], None]) -> None:
         self._on_takeover = on_takeover
         self._awake_at = self._listens_until = self._releases_until = 0.0
-        self._states_to_skip = 0
         self._releases = node.create_publisher(Empty, f"{WATCHDOG}/release", STATES_QOS)
         node.create_subscription(Empty, f"{WATCHDOG}/holding", self._on_holding, STATES_QOS)
 
@@ -39,17 +37,15 @@ class WatchdogPeer:
         self._releases_until = time.monotonic() + _RELEASING_SECONDS
         self._releases.publish(Empty())
 
-    def may_have_taken_over(self, is_state: bool) -> bool:
+    def may_have_taken_over(self) -> bool:
         """Call often. True for a moment after a hang, when old states come before the news."""
         now = time.monotonic()
         if now < self._releases_until:
             self._releases.publish(Empty())
         if now - self._awake_at > HANG_SECONDS and self._releases.get_subscription_count():
-            self._listens_until, self._states_to_skip = now + _LISTENING_SECONDS, _STATES_SKIPPED
+            self._listens_until = now + _LISTENING_SECONDS
         self._awake_at = now
-        self._states_to_skip -= is_state
-        left = self._listens_until - now
-        return left > 0.0 or (self._states_to_skip > 0 and left > -HANG_SECONDS)
+        return now < self._listens_until
 
     def _on_holding(self, _: Any) -> None:
         if time.monotonic() > self._releases_until:
