@@ -39,6 +39,17 @@ class Case:
     def controller(self) -> Controller:
         return Controller.from_yaml("robot", {**self.arm, **self.gains, "enabled": True})
 
+    def machine(self) -> tuple[ArmPlant, Reference]:
+        """The plant, and an excitation that starts where it stands."""
+        arm = {**self.arm, "system": "mechanical"}
+        settings = Settings(PLANT, {**arm, **_SENSORS, **self.plant})
+        urdf = Urdf.from_settings(settings)
+        assert urdf is not None
+        plant = ArmPlant(settings, urdf)
+        reference = Reference(Settings(REFERENCE, {**arm, "excite": True}))
+        reference.start_from(plant.position)
+        return plant, reference
+
     def but(self, name: str, **plant: Any) -> "Case":
         return replace(self, name=f"{self.name}, {name}", plant={**self.plant, **plant})
 
@@ -99,13 +110,7 @@ def cases(robots: Path | None) -> list[Case]:
 
 def drive(case: Case, controller: Any) -> tuple[np.ndarray, list[tuple[float, float]], ArmPlant]:
     """The true errors at each step, the payload's mass over time, and the plant."""
-    arm = {**case.arm, "system": "mechanical"}
-    settings = Settings(PLANT, {**arm, **_SENSORS, **case.plant})
-    urdf = Urdf.from_settings(settings)
-    assert urdf is not None
-    plant = ArmPlant(settings, urdf)
-    reference = Reference(Settings(REFERENCE, {**arm, "excite": True}))
-    reference.start_from(plant.position)
+    plant, reference = case.machine()
     errors, masses = [], []
     for step in range(round(case.duration / plant.period)):
         setpoint = reference.at(plant.time)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from spicl_ros.control.diagnostics import explain_impossible
 from spicl_ros.control.equations import Equations
 from spicl_ros.control.feedback_gain import feedback_gain
 from spicl_ros.control.mechanical import Mechanical
@@ -13,6 +14,8 @@ _LARGE_ERROR = 0.1
 def advice(equations: Equations, rate: float | None) -> list[str]:
     """`rate` is that of the states, if it is known."""
     settings, found = equations.settings, []
+    if equations.impossible:
+        found.append(explain_impossible(equations))
     gain = feedback_gain(settings["K"], len(equations.joints))
     if rate is not None and np.linalg.eigvalsh(gain)[-1] >= rate:
         found.append(f"K: the sampled loop rings above {rate:g} and is unstable above {2 * rate:g}")

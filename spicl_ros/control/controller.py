@@ -170,8 +170,8 @@ class Controller:
 
     def diagnostics(self) -> Diagnostics:
         figures = {"tracking_error": math.hypot(*self._error), "state_time": self.time or 0.0}
-        figures |= self._counts
-        return diagnose(self._modes, self._learner.estimator, self.equations.terms, figures)
+        figures |= self._counts | self._law.efforts
+        return diagnose(self._modes, self._learner.estimator, self.equations, figures)
 
     def _ignore(self, t: float) -> Array:
         self._counts["ignored_states"] += 1
@@ -217,6 +217,8 @@ class Controller:
             self._hold.begin(position)
             self._learner.interrupt()
             self._follower.start(t, position, self._limits.tracking_error)
+        if self.mode is Mode.DISABLED:
+            self._law.let_go()
         if self.mode is Mode.WAITING:
             self._modes.start()
         return self.mode is Mode.TRACKING
@@ -228,6 +230,7 @@ class Controller:
         if not is_sane(values):
             raise Fault("the command is not finite")
         command = self._limits.apply(wanted, self._command, elapsed)
+        self._law.check(command)
         applied = values if command is wanted else command.tolist()
         if limited := applied != values:
             self._counts["limited_commands"] += 1

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
+from spicl_ros.control.equations import Equations
 from spicl_ros.control.modes import Modes
-from spicl_ros.control.terms import Terms
 from spicl_ros.learning.estimator import Estimator
 from spicl_ros.model.status import Status
 
@@ -30,10 +30,11 @@ class Diagnostics:
 
 
 def diagnose(
-    modes: Modes, estimator: Estimator, terms: Terms, figures: Mapping[str, float]
+    modes: Modes, estimator: Estimator, equations: Equations, figures: Mapping[str, float]
 ) -> Diagnostics:
     identifier, status = estimator.identifier, estimator.status
-    indistinct = terms.names(identifier.indistinct)
+    indistinct = equations.terms.names(identifier.indistinct)
+    surprised_for = max(block.surprised_for for block in identifier.blocks)
     values: dict[str, str | float | int] = {
         "mode": modes.mode.value,
         "fault": modes.fault,
@@ -42,12 +43,19 @@ def diagnose(
         "excitation": estimator.excitation,
         "residual": identifier.residual(estimator.theta),
         "plant_changes": max(block.changes for block in identifier.blocks),
+        "surprised_for": surprised_for,
+        "impossible_terms": ", ".join(equations.impossible),
         **figures,
     }
     if modes.fault:
         return Diagnostics(Level.ERROR, f"{modes.mode.value}: {modes.fault}", values)
-    message = f"{modes.mode.value}, {explain(status, indistinct)}"
-    is_poor = status in (Status.POOR_FIT, Status.POORLY_EXCITED)
+    warnings = []
+    if surprised_for:
+        warnings.append("something acts that the model does not predict")
+    if equations.impossible and not any(fit.has_predicted for fit in identifier.fits):
+        warnings.append(explain_impossible(equations))
+    message = "; ".join([f"{modes.mode.value}, {explain(status, indistinct)}", *warnings])
+    is_poor = warnings or status in (Status.POOR_FIT, Status.POORLY_EXCITED)
     return Diagnostics(Level.WARN if is_poor else Level.OK, message, values)
 
 
@@ -56,7 +64,18 @@ def explain(status: Status, indistinct: Sequence[str]) -> str:
     if status is Status.POOR_FIT:
         return f"{status}: the model does not explain the data"
     if status is Status.POORLY_EXCITED:
-        more = " and more" if len(indistinct) > _MOST_TERMS_NAMED else ""
-        named = ", ".join(indistinct[:_MOST_TERMS_NAMED]) or "the terms"
-        return f"{status}: {named}{more} are not identifiable from this motion"
+        return f"{status}: {_listed(indistinct)} are not identifiable from this motion"
     return str(status)
+
+
+def explain_impossible(equations: Equations) -> str:
+    source = "model_file" if equations.saved else "initial_model"
+    return (
+        f"{source}: is not physically possible, so the nearest possible values are used for "
+        f"{_listed(equations.impossible)}"
+    )
+
+
+def _listed(terms: Sequence[str]) -> str:
+    more = " and more" if len(terms) > _MOST_TERMS_NAMED else ""
+    return (", ".join(terms[:_MOST_TERMS_NAMED]) or "the terms") + more

@@ -8,7 +8,7 @@ import numpy as np
 from spicl_ros.arrays import Array, Mask
 from spicl_ros.control.terms import Terms
 from spicl_ros.errors import ConfigError, ExpressionError, ModelFileError
-from spicl_ros.learning.problem import Problem
+from spicl_ros.learning.problem import Problem, Projection
 from spicl_ros.model.expression import parse
 from spicl_ros.model.model import Model
 from spicl_ros.model.status import Status
@@ -26,6 +26,8 @@ class Equations:
         self.settings = settings
         self.joints = settings.joints()
         self.saved = _saved_model(settings)
+        self.impossible: list[str] = []
+        """The terms of the starting model that no machine could have, and were brought back."""
 
     def model(self, theta: Array, uncertainties: Array, status: Status) -> Model:
         kept = np.abs(theta) > self.settings["sparsity.threshold"]
@@ -49,7 +51,7 @@ class Equations:
             raise ModelFileError(f"{self.settings['model_file']}: {error}") from None
         return [*self.settings["library.terms"], *saved]
 
-    def _start(self) -> tuple[Array, Array]:
+    def _start(self, nearest_possible: Projection | None = None) -> tuple[Array, Array]:
         """The starting model and its uncertainties, which are as large as it if none are known."""
         settings, saved = self.settings, self.saved
         start = self.terms.from_expressions(settings["initial_model"] or ["0"])
@@ -64,6 +66,10 @@ class Equations:
                 start, errors = map(self.terms.vector, (saved.coefficients, saved.uncertainties))
             except ExpressionError as error:
                 raise ModelFileError(f"{settings['model_file']}: {error}") from None
+        if nearest_possible is not None:
+            given, start = start, nearest_possible(start)
+            self.impossible = self.terms.names(start != given)
+            errors[start != given] = 0.0
         if not math.hypot(*start) <= settings["projection.radius"] + settings["projection.margin"]:
             raise ConfigError(
                 f"projection.radius: must be at least the starting model's norm, "

@@ -1,18 +1,12 @@
-"""The effort that a mechanical model asks for."""
-
-import math
+"""The effort that a mechanical model asks for: the URDF's, and the learned terms'."""
 
 import numpy as np
 import sympy
 
 from spicl_ros.arrays import Array
-from spicl_ros.control.law import Floats
 from spicl_ros.control.mechanical import Mechanical
 from spicl_ros.model.expression import parse
 from spicl_ros.model.formulas import Formulas
-
-Motion = tuple[Array, Array, Array, Floats]
-"""q, the velocity for the rigid body, the acceleration, and the velocity for the joints' terms."""
 
 
 class FeedForward:
@@ -21,8 +15,6 @@ class FeedForward:
     def __init__(self, equations: Mechanical) -> None:
         self._body, self._layout = equations.body, equations.terms.layout
         self._leaves_out_gravity = equations.leaves_out_gravity
-        self.has_value = True
-        """Whether every term had one, at the latest `effort`."""
         self._widths = (equations.stiction_speed / 2 + 1e-12).tolist()
         library = equations.terms.library
         variables = [*library.variables, "w"]
@@ -39,20 +31,23 @@ class FeedForward:
         if self._body is not None:
             self._body.correct(theta[own:])
 
-    def effort(self, q: Array, v: Array, a: Array, v_joint: Floats) -> Array:
-        """A joint whose terms have no value here gets the rigid body's effort alone."""
-        sums = self._sum.each(q.tolist(), v_joint, a.tolist(), self._widths, *self._coefficients)
-        self.has_value = math.isfinite(sum(sums))
-        own = np.array(sums) if self.has_value else np.nan_to_num(sums, True, 0.0, 0.0, 0.0)
-        if self._body is not None:
-            own += self._body.effort(q, v, a)
-            if self._leaves_out_gravity:
-                own -= self._body.gravity(q)
-        return own
+    def known(self, q: Array, v: Array, a: Array) -> Array:
+        """The URDF's effort, in which θ̂ has no part."""
+        if self._body is None:
+            return np.zeros(len(q))
+        effort = self._body.effort(q, v, a)
+        return effort - self._body.gravity(q) if self._leaves_out_gravity else effort
 
-    def regressor(self, q: Array, v: Array, a: Array, v_joint: Floats) -> Array:
+    def learned(self, q: Array, v: Array, a: Array) -> Array:
+        """Y(q, v, a)·θ̂, which is not finite where a term has no value."""
+        sums = self._sum.each(q.tolist(), v.tolist(), a.tolist(), self._widths, *self._coefficients)
+        if self._body is None or not self._body.is_corrected:
+            return np.array(sums)
+        return self._body.correction(q, v, a) + sums
+
+    def regressor(self, q: Array, v: Array, a: Array) -> Array:
         """The compact Y, shape (n, own + shared)."""
-        own = np.array(list(map(self._terms, q.tolist(), v_joint, a.tolist(), self._widths)))
+        own = np.array(list(map(self._terms, q.tolist(), v.tolist(), a.tolist(), self._widths)))
         if self._body is None:
             return own
         return np.concatenate([own, self._body.regressor(q, v, a)[:, self._body.columns]], axis=1)

@@ -21,6 +21,7 @@ _SMALLEST_SHARE = 3e-4
 _TOLERANCE = 5e-3
 _BACKGROUND_SHARE = 0.03
 _PRICE_PER_DEGREE = 0.25
+_CHANGE_SECONDS = 3.0
 
 
 class FirstOrder(Equations):
@@ -58,6 +59,8 @@ class FirstOrder(Equations):
             inertia=np.ones(len(joints)),
             smallest_share=_SMALLEST_SHARE,
             tolerance=_TOLERANCE,
+            change_seconds=_CHANGE_SECONDS,
+            load=np.zeros(self.terms.layout.size, dtype=bool),
         )
 
     def batch(

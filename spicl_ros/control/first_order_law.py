@@ -15,13 +15,17 @@ from spicl_ros.control.signals import Setpoint, State, as_floats, is_sane
 from spicl_ros.control.trajectory import Bounds
 from spicl_ros.learning.estimator import Drive
 from spicl_ros.learning.window import Batch
+from spicl_ros.safety.credence import Credence
 from spicl_ros.settings.settings import Settings
 
 _RESTING_SHARE_OF_TOP_SPEED = 1e-3
 
 
 class FirstOrderLaw:
-    """u = g⁺(x)(ẋ_d − f₀(x) − Y(x)θ̂ − Ke), with e = x − x_d. A record is [x, −e, ‖ẋ_d‖]."""
+    """u = g⁺(x)(ẋ_d − f₀(x) − βY(x)θ̂ − Ke), with e = x − x_d. A record is [x, −e, ‖ẋ_d‖].
+
+    β is each equation's `Credence`. The paper's memories go with the paper's law, which has β = 1.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self.equations = FirstOrder(settings)
@@ -35,21 +39,34 @@ class FirstOrderLaw:
         # The rate to be made is this matrix times [φ(x), f₀(x), −e, ẋ_d].
         known = [-np.eye(size)] if self.equations.relative_to == "known_dynamics" else []
         self._to_rate = np.hstack([np.zeros((size, self._own)), *known, *[np.eye(size)] * 2])
+        # And this one gives Y(x)θ̂ and Ke.
+        self._to_parts = np.zeros((2 * size, self._to_rate.shape[1]))
+        self._credence = Credence(size)
+        self._doubts = settings["memory.kind"] == "average"
+        self._unweighed = 0.0
         self.tune(settings)
+
+    @property
+    def efforts(self) -> dict[str, float]:
+        return {"credence": min(self._credence.shares)}
 
     def tune(self, settings: Settings) -> None:
         gain = feedback_gain(settings["K"], self._size)
         self._to_rate[:, -2 * self._size : -self._size] = gain
+        self._to_parts[self._size :, -2 * self._size : -self._size] = -gain
+        self._credence.tune(gain.diagonal().tolist())
         self._compliance = 1.0 / np.linalg.eigvalsh(gain)[0]
 
-    def use(self, theta: Array) -> None:
-        np.negative(theta.reshape(self._size, -1), out=self._to_rate[:, : self._own])
+    def use(self, theta: Array, is_proven: bool = False) -> None:
+        self._to_parts[: self._size, : self._own] = theta.reshape(self._size, -1)
+        self._cancel_model()
 
     def read(self, state: State) -> Measurement | None:
         position = as_floats(state.position, self._size, "the state's position")
         return Measurement(position, [], []) if is_sane(position) else None
 
     def complete(self, measured: Measurement, elapsed: float | None) -> Measurement:
+        self._unweighed += elapsed or 0.0
         return measured
 
     def track(self, measured: Measurement, setpoint: Setpoint) -> Tracking:
@@ -60,10 +77,13 @@ class FirstOrderLaw:
         factors = self._functions(*x) + error + velocity
         if not is_sane(factors):
             raise Fault("the command is not finite: the setpoint or a term has no value")
-        command, full_rank = self._input_matrix.solve(x, self._to_rate.dot(factors))
+        command, full_rank = self._input_matrix.solve(x, self._rate(factors))
         if not full_rank:
             raise Fault(f"g lost rank at x = {np.array2string(np.array(x), precision=4)}")
         return command, error, [*x, *error, math.hypot(*velocity)]
+
+    def check(self, command: Array) -> None:
+        pass
 
     def settle(self) -> None:
         pass
@@ -74,11 +94,14 @@ class FirstOrderLaw:
         values = self._functions(*x)
         values = values if is_sane(values) else [0.0] * len(values)
         factors = [*values, *map(operator.sub, position, x), *[0.0] * self._size]
-        return self._input_matrix.solve(x, self._to_rate.dot(factors))[0]
+        return self._input_matrix.solve(x, self._rate(factors))[0]
 
     def blind(self, position: Floats) -> Array:
         """Nothing: with no feedback, a command would drive the state away."""
         return np.zeros(len(self.bounds.effort))
+
+    def let_go(self) -> None:
+        pass
 
     def restart(self) -> None:
         pass
@@ -103,3 +126,15 @@ class FirstOrderLaw:
         errors = (samples[:-1, 0] - samples[1:, 0]).dot(samples[1:, size + 1 : 2 * size + 1])
         feedback = np.concatenate([terms * terms * self._compliance] * size)
         return Drive((errors[:, None] * terms).ravel(), feedback, seconds)
+
+    def _rate(self, factors: Floats) -> Array:
+        if self._doubts and self._unweighed >= self._credence.period:
+            parts, size = self._to_parts.dot(factors).tolist(), self._size
+            if is_sane(parts) and self._credence.update(parts[:size], parts[size:], self._unweighed):
+                self._cancel_model()
+            self._unweighed = 0.0
+        return self._to_rate.dot(factors)
+
+    def _cancel_model(self) -> None:
+        model, shares = self._to_parts[: self._size, : self._own], self._credence.shares
+        self._to_rate[:, : self._own] = model * [[-share] for share in shares]

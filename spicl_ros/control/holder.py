@@ -48,7 +48,7 @@ class Holder:
             for term, value in row.items():
                 with contextlib.suppress(ExpressionError):
                     theta[terms.place(equation, term)] = value if math.isfinite(value) else 0.0
-        self._law.use(theta)
+        self._law.use(self._law.equations.problem.possible(theta))
 
     def observe(self, t: float, state: State) -> bool:
         """Take a state, if it is usable and new."""
@@ -62,6 +62,7 @@ class Holder:
     def let_go(self) -> None:
         """The next hold begins where the machine then is."""
         self._position = None
+        self._law.let_go()
 
     def hold(self) -> Array:
         assert self._measured is not None
@@ -71,7 +72,7 @@ class Holder:
     def blind(self, elapsed: float) -> Array:
         """The gravity torque alone, `elapsed` seconds after the last command."""
         assert self._measured is not None
-        self.let_go()
+        self._position = None
         return self._limited(self._law.blind(self._measured.position), elapsed)
 
     def _limited(self, command: Array, elapsed: float) -> Array:

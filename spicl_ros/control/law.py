@@ -37,11 +37,15 @@ class Law(Protocol):
     @property
     def bounds(self) -> Bounds: ...
 
+    @property
+    def efforts(self) -> dict[str, float]:
+        """For the diagnostics: how much of the command rests on learning."""
+
     def tune(self, settings: Settings) -> None:
         """Take new feedback gains, or raise ConfigError and change nothing."""
 
-    def use(self, theta: Array) -> None:
-        """Take a new estimate."""
+    def use(self, theta: Array, is_proven: bool = False) -> None:
+        """Take a new estimate. What a proven one leaves unexplained comes from outside."""
 
     def read(self, state: State) -> Measurement | None:
         """None if a value that is needed is not finite."""
@@ -52,6 +56,9 @@ class Law(Protocol):
     def track(self, measured: Measurement, setpoint: Setpoint) -> Tracking:
         """May raise Fault."""
 
+    def check(self, command: Array) -> None:
+        """Take the command of `track` as limited. May raise Fault."""
+
     def settle(self) -> None:
         """The command of `track` was applied in full, and learning is on."""
 
@@ -60,6 +67,9 @@ class Law(Protocol):
 
     def blind(self, position: Floats) -> Array:
         """The command when there are no states, and the machine was last seen at `position`."""
+
+    def let_go(self) -> None:
+        """The commands are not applied, so whatever load they carried is forgotten."""
 
     def restart(self) -> None:
         """The next samples do not follow the last."""

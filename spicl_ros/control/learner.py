@@ -106,4 +106,4 @@ class Learner:
     def _step(self, samples: Array, limited: bool) -> None:
         drive = self._law.drive(samples)
         self.estimator.step(drive._replace(integral=0.0 * drive.integral) if limited else drive)
-        self._law.use(self.estimator.theta)
+        self._law.use(self.estimator.theta, self.estimator.identifier.is_proven)

@@ -9,12 +9,14 @@ from spicl_ros.control.equations import Equations
 from spicl_ros.control.rigid_body import RigidBody
 from spicl_ros.control.strides import Strides
 from spicl_ros.control.terms import Terms
+from spicl_ros.dynamics.possible import PossibleSet
 from spicl_ros.errors import ConfigError, quote
 from spicl_ros.learning.problem import Problem
 from spicl_ros.learning.window import Batch
 from spicl_ros.model.library import Library, check_size
 from spicl_ros.model.model import LINKS, PAYLOAD
 from spicl_ros.model.urdf import Urdf
+from spicl_ros.safety.authority import effort_limit
 from spicl_ros.settings.settings import Settings
 
 VARIABLES = ("q", "v", "a")
@@ -28,6 +30,8 @@ _PRICES = {"sign(v)": 1.0, "v": 1.3, "a": 1.3}
 _SMALLEST_SHARE = 3e-3
 _TOLERANCE = 0.15
 _BACKGROUND_SHARE = 0.3
+_CHANGE_SECONDS = 12.0
+"""Someone may lean on an arm for ten seconds, and the arm itself changes over hours."""
 _SUBSTEPS = np.array([-3.0, -1.0, 1.0, 3.0])[:, None, None] / 8.0
 
 
@@ -52,9 +56,9 @@ class Mechanical(Equations):
         check_size(len(texts), len(self.joints))
         library = Library(VARIABLES, texts)
         self.terms = Terms(self.joints, library, self.body.labels if self.body else ())
-        start, start_errors = self._start()
+        labels, possible = self.terms.labels, self._possible_set()
+        start, start_errors = self._start(possible.nearest)
         self.inertia = self._inertia(start)
-        labels = self.terms.labels
         prices = [_PRICES.get(term, _RARE_PRICE) if term in usual else 1.0 for _, term in labels]
         for place, (owner, term) in enumerate(labels):
             if owner == LINKS or (owner == PAYLOAD and term.startswith("I")):
@@ -69,6 +73,9 @@ class Mechanical(Equations):
             inertia=np.where(self.inertia > 0.0, self.inertia, 1.0),
             smallest_share=_SMALLEST_SHARE,
             tolerance=_TOLERANCE,
+            change_seconds=_CHANGE_SECONDS,
+            load=np.array([owner == PAYLOAD for owner, _ in labels]),
+            nearest_possible=possible.nearest,
         )
 
     def batch(
@@ -96,6 +103,13 @@ class Mechanical(Equations):
         slow = (np.abs(v) < self.stiction_speed).sum(axis=0)
         stuck = 2 * slow >= len(v) if trusts_reversals else slow > 0
         return Batch(lengths[:, 0], increments, background, doubtful=stuck)
+
+    def _possible_set(self) -> PossibleSet:
+        effort = speed = np.full(len(self.joints), np.inf)
+        if self.urdf is not None:
+            effort, speed = effort_limit(self.settings, self.urdf.effort), self.urdf.speed
+        bodies = self.body.bodies(effort) if self.body else {}
+        return PossibleSet(self.terms.labels, self.terms.library, effort, speed, bodies)
 
     def _inertia(self, start: Array) -> Array:
         """As given, or else the URDF's, or else the starting model's. 0 where none is known."""

@@ -1,13 +1,15 @@
-"""The Slotine–Li control law."""
+"""The Slotine–Li control law, with what is learned kept outside the loop."""
 
 import math
 from collections.abc import Generator
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from spicl_ros.arrays import Array
 from spicl_ros.control.encoders import Encoders
-from spicl_ros.control.feed_forward import FeedForward, Motion
+from spicl_ros.control.feed_forward import FeedForward
 from spicl_ros.control.feedback_gain import feedback_gain
 from spicl_ros.control.law import Floats, Measurement, Tracking
 from spicl_ros.control.mechanical import Mechanical
@@ -18,18 +20,30 @@ from spicl_ros.control.trajectory import Bounds
 from spicl_ros.errors import ConfigError
 from spicl_ros.learning.estimator import Drive
 from spicl_ros.learning.window import Batch
+from spicl_ros.safety.authority import Authority
+from spicl_ros.safety.blockage import Blockage
+from spicl_ros.safety.held_load import HeldLoad, borne_out, is_on_track
 from spicl_ros.settings.settings import Settings
 
 LARGEST_LEAP = 0.1
 _OFFSET_LEAK = 0.3
+_SETTLING_SECONDS = 1.0
+"""An arm that moves this long after its plan stopped is being moved by something else."""
+
+
+class _Step(NamedTuple):
+    desired: Array
+    error: Floats
+    modelled: Array
+    feedback: Array
 
 
 class MechanicalLaw:
-    """effort = M·a_r + C·v_r + g + Y·θ̂ − K·inertia·s + offset.
+    """effort = M·a_r + C·v_r + g − K·inertia·s + clip(Y(q_d, v_d, a_d)·θ̂) + clip(offset).
 
-    With e = q − q_d: s = ė + αe, v_r = v_d − αe and a_r = a_d − αė. The rigid body is evaluated
-    once, at (v + v_r)/2, which gives C(q, v)·v_r up to a term in s². Friction is evaluated at
-    v_d, since the measured sign chatters. A record is [q, v, −s, lag of v, measured effort].
+    With e = q − q_d: s = ė + αe, v_r = v_d − αe and a_r = a_d − αė. M, C and g are the URDF's,
+    evaluated once, at (v + v_r)/2, which gives C(q, v)·v_r up to a term in s². Nothing measured
+    goes into Y, so θ̂ is no part of the loop. A record is [q, v, −s, lag of v, measured effort].
     """
 
     def __init__(self, settings: Settings) -> None:
@@ -53,34 +67,50 @@ class MechanicalLaw:
         self._model = FeedForward(equations)
         self._reads_effort = settings["learn_from"] == "effort"
         self._zeros = [0.0] * size
-        self._offset, self._feedback = np.zeros((2, size))
-        self._elapsed = 0.0
-        self._motion: Motion | None = None
+        self._elapsed, self._rested = 0.0, 0.0
+        self._is_proven = False
+        self.let_go()
         self.tune(settings)
 
     def tune(self, settings: Settings) -> None:
         root = np.sqrt(self.equations.inertia)
         gain = root[:, None] * feedback_gain(settings["K"], self._size) * root
         alpha, one = settings["alpha"], np.eye(self._size)
-        # From [q, v, −e, v_d, a_d] to q, (v + v_r)/2, a_r, −s and −K·inertia·s.
+        self.authority = Authority(settings, self.bounds.effort, alpha * gain.diagonal())
+        # From [q, v, −e, v_d, a_d] to q_d, v_d, a_d, q, (v + v_r)/2, a_r, −s and −K·inertia·s.
         mixing: list[list[float]] = [
+            [1, 0, 1, 0, 0],
+            [0, 0, 0, 1, 0],
+            [0, 0, 0, 0, 1],
             [1, 0, 0, 0, 0],
             [0, 0.5, alpha / 2, 0.5, 0],
             [0, -alpha, 0, alpha, 1],
             [0, -1, alpha, 1, 0],
         ]
         self._mixing = np.vstack([np.kron(mixing, one), np.kron(mixing[-1], gain)])
-        self._compliance = 1.0 / gain.diagonal()
+        self._stiffness, self._compliance = alpha * gain.diagonal(), 1.0 / gain.diagonal()
         self._offset_rate = settings["offset_rate"]
+        self._offset = self.authority.offset.clip(self._offset)
+        self._blockage = Blockage(gain.diagonal(), self.authority.capacity)
+        # Without the offset, any load leaves an error, and cannot be told from an obstacle.
+        self._takes_up_loads = (
+            settings["learn"] and self._offset_rate and self.authority.offset.largest.all()
+        )
 
-    def use(self, theta: Array) -> None:
-        motion = self._motion if self._offset_rate else None
-        if motion:
-            self._offset += self._model.effort(*motion)
+    @property
+    def efforts(self) -> dict[str, float]:
+        return {
+            "learned_effort": float(np.abs(self._learned / self.authority.capacity).max()),
+            "offset": float(np.abs(self._offset / self.authority.capacity).max()),
+        }
+
+    def use(self, theta: Array, is_proven: bool = False) -> None:
         self._model.use(theta)
-        if motion:
+        self._is_proven = is_proven
+        if self._offset_rate and self._held is None and self._latest is not None:
             # The offset gives up what the model has learned, so the command does not jump.
-            self._offset -= self._model.effort(*motion)
+            before, self._learned = self._learned, self._bounded(*self._latest.desired)
+            self._offset = self.authority.offset.clip(self._offset + before - self._learned)
 
     def read(self, state: State) -> Measurement | None:
         position = as_floats(state.position, self._size, "the state's position")
@@ -106,27 +136,65 @@ class MechanicalLaw:
         if lag:
             v = [speed + lag * change for speed, change in zip(v, a_d, strict=True)]
         error = self._encoders.error(q_d, q)
-        command, slip = self._effort(q, v, error, v_d, a_d)
-        if not self._model.has_value:
+        mixed = self._mixing.dot(q + v + error + v_d + a_d).reshape(8, -1)
+        learned, feedback = self._model.learned(mixed[0], mixed[1], mixed[2]), mixed[7]
+        if not is_sane(learned.tolist()):
             raise Fault("the command is not finite: a term has no value")
+        if self._held is not None:
+            self._end_hold()
+        self._learned = self.authority.learned.clip(learned)
         self._offset *= math.exp(-_OFFSET_LEAK * self._elapsed)
+        modelled = self._model.known(mixed[3], mixed[4], mixed[5]) + self._learned
+        self._earlier, self._latest = self._latest, _Step(mixed[:3], error, modelled, feedback)
+        self._rested = self._rested + self._elapsed if q_d == self._goal else 0.0
+        self._goal = q_d
         if self._reads_effort:
             effort = effort or [math.nan] * size
-        return command + self._offset, error, [*q, *v, *slip.tolist(), lag, *effort]
+        command = modelled + feedback + self._offset
+        return command, error, [*q, *v, *mixed[6].tolist(), lag, *effort]
+
+    def check(self, command: Array) -> None:
+        step = self._latest
+        if step is None or not (self._is_proven and self._takes_up_loads):
+            return
+        joint = self._blockage.blocked_joint(command, step.modelled, step.error, self._elapsed)
+        if joint is not None:
+            self._offset[:] = 0.0
+            raise Fault(
+                f"{self.equations.joints[joint]} is blocked: it pressed with an effort of "
+                f"{abs(command - step.modelled)[joint]:.3g} beyond its model, and stayed "
+                f"{abs(step.error[joint]):.2g} behind"
+            )
 
     def settle(self) -> None:
-        self._offset += min(self._offset_rate * self._elapsed, 1.0) * self._feedback
+        assert self._latest is not None
+        taken = min(self._offset_rate * self._elapsed, 1.0) * self._latest.feedback
+        self._offset = self.authority.offset.clip(self._offset + taken)
 
     def hold(self, measured: Measurement, position: Floats) -> Array:
         q, zeros = measured.position, self._zeros
         error = self._encoders.error(position, q)
-        command = self._effort(q, measured.velocity, error, zeros, zeros)[0]
-        self._offset[:], self._motion = 0.0, None
-        return command
+        if self._held is None or position != self._held_at:
+            self._held, self._held_at = HeldLoad(self._load(position, with_offset=True)), position
+        self._held.shed(np.array(error), self._stiffness, self._elapsed)
+        mixed = self._mixing.dot(q + measured.velocity + error + zeros + zeros).reshape(8, -1)
+        load = self.authority.both.clip(self._held.effort)
+        return self._model.known(mixed[3], mixed[4], mixed[5]) + mixed[7] + load
 
     def blind(self, position: Floats) -> Array:
-        """The gravity torque alone, with the payload's."""
-        return self.hold(Measurement(position, self._zeros, []), position)
+        """The gravity torque alone. With no feedback, a push that ended could not be shed."""
+        q, still = np.array(position), np.zeros(self._size)
+        load = self._load(position, with_offset=False)
+        if self._held is not None:
+            load = borne_out(load, self._held.effort - load)
+        return self._model.known(q, still, still) + load
+
+    def let_go(self) -> None:
+        self._offset, self._learned = np.zeros((2, self._size))
+        self._latest: _Step | None = None
+        self._earlier: _Step | None = None
+        self._held: HeldLoad | None = None
+        self._held_at = self._goal = self._zeros
 
     def restart(self) -> None:
         self._strider.restart()
@@ -141,14 +209,19 @@ class MechanicalLaw:
         durations = samples[1:, 0] - samples[:-1, 0]
         strides = self._strider.add(durations, samples[:, 1 : size + 1], velocities, efforts)
         yield
-        return None if strides is None else (yield from self.equations.batch(strides))
+        if strides is None:
+            return None
+        batch = yield from self.equations.batch(strides)
+        if self._rested > _SETTLING_SECONDS:
+            return replace(batch, doubtful=np.ones(size, dtype=bool), moving=False)
+        return batch
 
     def drive(self, samples: Array) -> Drive:
-        """−∫Yᵀs dt, with Y at the latest step."""
+        """−∫Yᵀs dt, with Y at the latest setpoint."""
         size, layout = self._size, self.equations.terms.layout
         slip = (samples[1:, 0] - samples[:-1, 0]) @ samples[1:, 2 * size + 1 : 3 * size + 1]
-        assert self._motion is not None
-        regressor = self._model.regressor(*self._motion)
+        assert self._latest is not None
+        regressor = self._model.regressor(*self._latest.desired)
         return Drive(
             layout.total(regressor * slip[:, None]),
             layout.total(regressor**2 * self._compliance[:, None]),
@@ -162,9 +235,26 @@ class MechanicalLaw:
         floats = as_floats(values, self._size, name)
         return floats if is_sane(floats) else []
 
-    def _effort(
-        self, q: Floats, v: Floats, error: Floats, v_d: Floats, a_d: Floats
-    ) -> tuple[Array, Array]:
-        mixed = self._mixing.dot(q + v + error + v_d + a_d).reshape(5, -1)
-        self._motion, self._feedback = (mixed[0], mixed[1], mixed[2], v_d), mixed[4]
-        return self._model.effort(*self._motion) + self._feedback, mixed[3]
+    def _bounded(self, q: Array, v: Array, a: Array) -> Array:
+        """The learned effort, and none for a joint whose terms have no value here."""
+        learned = self._model.learned(q, v, a)
+        return self.authority.learned.clip(np.where(np.isfinite(learned), learned, 0.0))
+
+    def _static(self, position: Floats) -> Array:
+        return self._bounded(np.array(position), *np.zeros((2, self._size)))
+
+    def _load(self, position: Floats, with_offset: bool) -> Array:
+        """What was acting beyond the URDF's gravity, a step before the one that may be a fault."""
+        static, step = self._static(position), self._earlier
+        if step is None:
+            return static
+        if with_offset and is_on_track(step.error):
+            return static + self._offset
+        return borne_out(static, self._offset + step.feedback)
+
+    def _end_hold(self) -> None:
+        """The offset takes over where the hold's load differed from the model's."""
+        assert self._held is not None
+        carried = self._held.effort - self._static(self._held_at)
+        self.let_go()
+        self._offset = self.authority.offset.clip(carried)

@@ -1,11 +1,13 @@
 """The URDF's rigid-body dynamics, from Pinocchio, as a regressor of inertial parameters."""
 
+from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
 
 from spicl_ros.arrays import Array
 from spicl_ros.control.terms import Label
+from spicl_ros.dynamics.possible import Body
 from spicl_ros.errors import ConfigError, import_extra
 from spicl_ros.model.model import LINKS, PAYLOAD
 from spicl_ros.model.urdf import Urdf
@@ -15,6 +17,8 @@ INERTIAL_PARAMETERS = ("mass", "mx", "my", "mz", "Ixx", "Ixy", "Iyy", "Ixz", "Iy
 
 _POSES = 60
 _SMALLEST_NEW_PART = 1e-4
+_LONGEST_TOOL = 0.5
+"""Metres past `payload_link`. A larger arm may carry a tool of half its own length."""
 
 
 class RigidBody:
@@ -32,11 +36,12 @@ class RigidBody:
             raise ConfigError(f"urdf: Pinocchio cannot read it: {error}") from None
         self._urdf, self._model, self._data = urdf, model, model.createData()
         self._regressor = pinocchio.computeJointTorqueRegressor
-        self._corrected, self._rnea = pinocchio.Model(model), pinocchio.rnea
+        self._corrections, self._rnea = pinocchio.Model(model), pinocchio.rnea
         self._inertia_from = pinocchio.Inertia.FromDynamicParameters
         self._gravity = pinocchio.computeGeneralizedGravity
         self.nominal = np.concatenate([body.toDynamicParameters() for body in model.inertias[1:]])
         self._in_use = self.nominal.reshape(-1, 10)
+        self.is_corrected = False
         self._size = len(urdf.lower)
         self._spread, self._offset = np.zeros((model.nv, self._size)), np.zeros(model.nv)
         for joint, leader, factor, offset in urdf.couplings:
@@ -50,6 +55,8 @@ class RigidBody:
         motions = self._random_motions()
         self.inertia = self._mean_inertia(motions[0])
         self.columns, self.labels = self._base_set(motions, carrier - 1)
+        self._carrier, self._poses = carrier, motions[0]
+        self._flange = float(np.linalg.norm(frame.placement.translation))
 
     def regressor(self, q: Array, v: Array, a: Array) -> Array:
         """Shape (n, 10·bodies)."""
@@ -59,26 +66,51 @@ class RigidBody:
         return self._spread.T.dot(full.reshape(len(self._spread), -1))
 
     def correct(self, corrections: Array) -> None:
-        """Make `effort` use the URDF's parameters plus these, one for each of `columns`."""
-        parameters = self.nominal.copy()
-        parameters[self.columns] += corrections
-        bodies = parameters.reshape(-1, 10)
+        """Give `correction` its parameters, one for each of `columns`."""
+        parameters = np.zeros(len(self.nominal))
+        parameters[self.columns] = corrections
+        bodies, self.is_corrected = parameters.reshape(-1, 10), bool(corrections.any())
         for body in np.flatnonzero((bodies != self._in_use).any(axis=1)).tolist():
+            mass, *moments = bodies[body].tolist()
             # Pinocchio divides by the mass.
-            bodies[body, 0] = bodies[body, 0] if abs(bodies[body, 0]) > 1e-8 else 1e-8
-            self._corrected.inertias[body + 1] = self._inertia_from(bodies[body])
+            inertia = self._inertia_from(np.array([mass if abs(mass) > 1e-8 else 1e-8, *moments]))
+            self._corrections.inertias[body + 1] = inertia
         self._in_use = bodies
 
     def effort(self, q: Array, v: Array, a: Array) -> Array:
-        """The same as the regressor times the corrected π, and several times quicker."""
-        if self._is_plain:
-            return self._rnea(self._corrected, self._data, q, v, a)
-        return self._rnea(self._corrected, self._data, *self._spread_out(q, v, a)).dot(self._spread)
+        """The same as the regressor times `nominal`, and several times quicker."""
+        return self._inverse_dynamics(self._model, q, v, a)
+
+    def correction(self, q: Array, v: Array, a: Array) -> Array:
+        """What the parameters given to `correct` add to `effort`."""
+        return self._inverse_dynamics(self._corrections, q, v, a)
 
     def gravity(self, q: Array) -> Array:
         """The effort that holds the URDF's own links."""
         spread = self._spread
         return self._gravity(self._model, self._data, spread.dot(q) + self._offset).dot(spread)
+
+    def bodies(self, effort_limit: Array) -> dict[str, Body]:
+        """Each link that moves, and the largest payload that the arm holds in half its poses."""
+        model, found = self._model, {}
+        offsets = [float(np.linalg.norm(place.translation)) for place in model.jointPlacements]
+        for joint in range(1, model.njoints):
+            mass, _, _, _, xx, _, yy, _, _, zz = self.nominal[10 * joint - 10 : 10 * joint].tolist()
+            gyration = (abs(xx + yy + zz) / (2.0 * mass)) ** 0.5 if mass > 0.0 else 0.0
+            children = (d for d, up in zip(offsets, model.parents, strict=True) if up == joint)
+            reach = max(2.0 * gyration, *children, 0.0)
+            found[self._urdf.child_link(model.names[joint])] = Body(max(mass, 0.0), reach)
+        rest, column = np.zeros(self._size), 10 * (self._carrier - 1)
+        weights = np.abs([self.regressor(q, rest, rest)[:, column] for q in self._poses])
+        heaviest = np.median((effort_limit / (weights + 1e-12)).min(axis=1))
+        carrier = found[self._urdf.child_link(model.names[self._carrier])]
+        tool = max(_LONGEST_TOOL, sum(offsets[joint] for joint in model.supports[self._carrier]) / 2)
+        return {**found, PAYLOAD: Body(float(heaviest), max(carrier.reach, self._flange + tool))}
+
+    def _inverse_dynamics(self, model: Any, q: Array, v: Array, a: Array) -> Array:
+        if self._is_plain:
+            return self._rnea(model, self._data, q, v, a)
+        return self._rnea(model, self._data, *self._spread_out(q, v, a)).dot(self._spread)
 
     def _spread_out(self, q: Array, v: Array, a: Array) -> tuple[Array, Array, Array]:
         """From the controlled joints to all that move, in Pinocchio's order."""

@@ -1,11 +1,14 @@
 """A memory of every window, in constant space."""
 
+import copy
+from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from spicl_ros.arrays import Array
+from spicl_ros.arrays import Array, Mask
+from spicl_ros.learning.linear import solve, unit_diagonal
 
 MOST_SEGMENTS = 16
 
@@ -60,20 +63,35 @@ class Sums(NamedTuple):
 class AverageMemory:
     """The sums in `total`, and again over consecutive `segments`, which double as time goes on.
 
-    How the segments disagree gives the uncertainty, and shows where a plant changed.
+    How the segments disagree gives the uncertainty.
     """
 
     def __init__(self, rows: int, width: int) -> None:
-        self._zero = Sums.zero(rows, width)
+        self.total = self._zero = Sums.zero(rows, width)
         self.segments: list[Sums] = []
-        self.forget(0)
+        self._squares = np.zeros((rows, width - 1))
 
-    def forget(self, segments: int) -> None:
-        """Drop this many of the oldest segments."""
-        del self.segments[:segments]
-        self.total = self._zero
-        for segment in self.segments:
-            self.total = self.total.plus(segment)
+    def without(self, columns: Mask) -> "AverageMemory":
+        """A copy that says what this one does of the other terms, whatever these terms were.
+
+        Each equation's sums become their Schur complement, so later windows are free to have
+        other values of these terms.
+        """
+        grams, gone = self.total.grams, np.flatnonzero(columns)
+        substitution = np.tile(np.eye(grams.shape[1]), (len(grams), 1, 1))
+        for gram, each in zip(grams, substitution, strict=True):
+            scaled, sizes = unit_diagonal(gram)
+            scales = np.append(sizes, 1.0)
+            best = solve(scaled[gone][:, gone], scaled[gone]) * scales / sizes[gone, None]
+            each[gone] = -best
+            each[:, gone] = 0.0
+        memory = copy.copy(self)
+        memory.segments = [
+            sums._replace(grams=substitution.transpose(0, 2, 1) @ sums.grams @ substitution)
+            for sums in self.segments
+        ]
+        memory.total = reduce(Sums.plus, memory.segments, self._zero)
+        return memory
 
     def after(self, seconds: float) -> Sums:
         """The sums without the first `seconds`, or without the older half if that is less."""
@@ -83,26 +101,25 @@ class AverageMemory:
             skip -= segment.seconds
         return kept if seconds else self.total
 
-    def add(self, windows: Windows, kappa: float) -> Sums:
-        """Add windows, each weighted by 1 / (1 + κ‖Y_f‖²), with Y_f against its usual size."""
+    def weigh(self, windows: Windows, kappa: float) -> Sums:
+        """Sum windows, each weighted by 1 / (1 + κ‖Y_f‖²), with Y_f against its usual size."""
         pairs, usable = windows.pairs.transpose(1, 0, 2), windows.usable.T
         squares = pairs[:, :, :-1] ** 2 * usable[:, :, None]
-        seen = np.einsum("nkk->nk", self.total.grams)[:, :-1] + squares.sum(axis=1)
+        seen = self._squares + squares.sum(axis=1)
         counts = self.total.counts + usable.sum(axis=1)
         sizes = (squares @ (1.0 / (seen + 1e-300))[:, :, None])[:, :, 0]
         weights = usable / (1.0 + sizes * (kappa / seen.shape[1] * counts[:, None]))
-        sums = Sums(
+        return Sums(
             (pairs.transpose(0, 2, 1) * weights[:, None, :]) @ pairs,
             weights.sum(axis=1),
             np.einsum("nm,mn->n", weights, windows.noise),
             np.einsum("nm,mn->n", weights, windows.background**2),
             windows.seconds,
         )
-        self.total = self.total.plus(sums)
-        self._file(sums)
-        return sums
 
-    def _file(self, sums: Sums) -> None:
+    def add(self, sums: Sums) -> None:
+        self.total = self.total.plus(sums)
+        self._squares = self._squares + np.einsum("nkk->nk", sums.grams)[:, :-1]
         segments = self.segments
         if segments and segments[-1].seconds < self.total.seconds / MOST_SEGMENTS:
             segments[-1] = segments[-1].plus(sums)

@@ -1,193 +1,185 @@
-"""Equations that share coefficients: their memory, and the terms chosen from it."""
+"""Equations that share coefficients, and the decision whose each window is."""
 
-from collections.abc import Generator, Iterator
+from collections import deque
+from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.learning import subset
-from spicl_ros.learning.anchor import Anchor
-from spicl_ros.learning.assessment import indistinct, standard_errors
-from spicl_ros.learning.average_memory import AverageMemory, Windows
-from spicl_ros.learning.change import ChangeDetector
-from spicl_ros.learning.gains import Gains
-from spicl_ros.learning.linear import unit_diagonal
-from spicl_ros.learning.probation import PROBATION_SECONDS, Probation
+from spicl_ros.learning.allowance import Allowance
+from spicl_ros.learning.average_memory import Sums, Windows
+from spicl_ros.learning.fit import Fit, Pace
+from spicl_ros.learning.probation import PROBATION_SECONDS
 from spicl_ros.learning.problem import Problem
-from spicl_ros.learning.recall import Recall
-from spicl_ros.learning.residual import Residual, misfit
+from spicl_ros.learning.rival import Former, Rival, Trial
 from spicl_ros.model.status import Status
 
-_INCUMBENT_DISCOUNT = 0.7
-_GROWTH_BETWEEN_SEARCHES = 1.2
-_WINDOWS_PER_TERM = 4.0
-_WINDOWS_OF_DOUBT = 0.5
-_FEWEST_WINDOWS = 20.0
-_STEADY_SECONDS = 2.0
-_FIT_JUDGED_AFTER_SECONDS = 5.0
+_MISFIT_MARGIN = 10.0
+"""A misfit is uneven: some windows have this many times its mean square."""
+
+_SHARE_OF_TOLERANCE = 0.25
+_PROVING_SECONDS = 1.0
+_QUARANTINE_SECONDS = 0.5
+"""A push builds up, so the windows just before a surprise are not clean either."""
+
+_CALM_SECONDS = 2.5
+"""A changed term may be too small to see for this long, and the rivals must outlive that."""
+
+_MISFIT_LEFT_BY_REPAIR = 0.05
+_REPAIR_SECONDS = 4.0
+_LOAD_SECONDS = 0.8
+_RETURN_SECONDS = 0.4
+_TRIAL_SECONDS = 1.2
+_LASTING_SECONDS = 20.0
+_POOR_FIT_AFTER_SECONDS = 12.0
+_FORMER_MODELS = 3
 
 
 class Block:
-    """`theta` is the least-squares fit of the chosen terms, where the update law comes to rest."""
+    """The model in use is `fit`'s, and is given up only for one that predicts better.
+
+    Once it is proven, windows that surprise it stay out of its memory. They go to rivals: a new
+    load, a changed plant, and a changed plant that the library cannot quite explain. If none of
+    those or of the former models wins its trial, the windows were a disturbance, and are dropped.
+    """
 
     def __init__(self, problem: Problem, notices_changes: bool, start_up_seconds: float) -> None:
-        self._start_up_seconds = start_up_seconds
         self._problem = problem
-        self._layout = layout = problem.layout
         self._notices_changes = notices_changes
-        self.memory = AverageMemory(layout.rows, layout.own + layout.shared + 1)
-        self.detector = ChangeDetector(problem)
-        self.theta = problem.start.copy()
-        self.standard_errors = problem.start_errors
+        self.fit = Fit(problem, problem.start, problem.start_errors, start_up_seconds)
         self.changes = 0
-        self.is_final = False
-        """For a log: search thoroughly and judge at once, since no command rests on the fit."""
-        self._precisions = self._row_weights = 1.0 / problem.inertia**2
-        self._begin()
+        self.is_proven = False
+        self.surprised_for = 0.0
+        """Seconds of the present surprise, or 0 while the model in use predicts."""
+        nothing = np.zeros(problem.layout.rows)
+        self.allowance = Allowance(nothing + np.inf, nothing, problem.tolerance)
+        self._least_misfit = nothing
+        self._proving_seconds = self._doubt_seconds = 0.0
+        self._rests_on_start = False
+        self._quarantine: list[Sums] = []
+        self._rivals: list[Rival] = []
+        self._formers: deque[Former] = deque(maxlen=_FORMER_MODELS)
 
-    def _begin(self) -> None:
-        """Start on a new memory, from the present model."""
-        size = self._layout.size
-        self.anchor = Anchor(self.theta, self._problem.prices)
-        self.recall = self._untested = Recall.nothing(size)
-        self.status = Status.LEARNING
-        self.indistinct = np.zeros(size, dtype=bool)
-        self.excitation = 0.0
-        self._probation = Probation(self._layout.rows)
-        self.seconds_watched = self._steady_seconds = self._next_search = 0.0
-        self._chosen = self.anchor.held | (self._problem.prices == 0.0)
+    @property
+    def is_in_doubt(self) -> bool:
+        """Whether there was a surprise, and not yet a long calm."""
+        return self._doubt_seconds > 0.0
 
-    def review(self, windows: Windows, gains: Gains, overlap: float) -> Iterator[None]:
-        """Take in new windows, choose the terms again, and judge the result."""
-        memory = self.memory
-        new = memory.add(windows, gains.normalisation)
-        if not memory.total.counts.any():
+    @property
+    def usual_error(self) -> Array:
+        """The squared error that a window of the memory's own size may have."""
+        return self.allowance.per_window(self.fit.memory.total)
+
+    @property
+    def status(self) -> Status:
+        return Status.POOR_FIT if self.surprised_for > _POOR_FIT_AFTER_SECONDS else self.fit.status
+
+    def review(self, windows: Windows, pace: Pace) -> Iterator[None]:
+        """Decide whose the new windows are, remember them, and choose the terms again."""
+        new = self.fit.memory.weigh(windows, pace.gains.normalisation)
+        if not new.counts.any():
+            self.surprised_for = 0.0
+            if pace.is_final and self.fit.memory.total.counts.any():
+                yield from self.fit.choose(pace)
             return
         yield
-        residual = Residual.of(memory.total, self._layout, self._precisions)
-        thorough = self.is_final or memory.total.seconds >= self._next_search
-        if self._notices_changes:
-            yield
-            if self.detector.alarm(new, memory.total, residual):
-                self._forget(len(memory.segments))
+        for former in self._formers:
+            if former.wins(new, self.fit):
+                self._formers.remove(former)
+                self._take_up(former.fit, former.allowance)
                 return
-            if thorough:
-                outdated = yield from self.detector.outdated(
-                    memory.segments, memory.total, residual, self._precisions
-                )
-                if outdated:
-                    self._forget(outdated)
-                    residual = Residual.of(memory.total, self._layout, self._precisions)
-        if thorough:
-            self._next_search = memory.total.seconds * _GROWTH_BETWEEN_SEARCHES
-        yield
-        self._steady_seconds += windows.seconds
-        if not self.is_final:
-            self._probation.examine(new, self._layout.residual_weights(self.theta))
-        yield from self._choose(residual, gains.sparsity, overlap, thorough)
-
-    def _forget(self, segments: int) -> None:
-        self.detector.restart(self.memory.total.seconds)
-        self.memory.forget(segments)
-        self.changes += 1
-        self._begin()
-
-    def _choose(
-        self, residual: Residual, sparsity: float, overlap: float, thorough: bool
-    ) -> Iterator[None]:
-        problem, total = self._problem, self.memory.total
-        thresholds = residual.thresholds(total, overlap, problem.smallest_share)
-        doubt = _WINDOWS_OF_DOUBT * overlap * self._probation.error
-        self._precisions = 1.0 / (thresholds + doubt)
-        prices = sparsity**2 * problem.prices
-        unit = max(sparsity**2, 1.0)
-        # A joint that has only begun to move would bend the shared terms to its few windows.
-        heard = total.counts >= min(_FEWEST_WINDOWS, total.counts.max())
-        self._row_weights = np.where(heard, self._precisions, 0.0)
-        data = self._layout.gram(total.grams, self._row_weights)
-        for _ in range(3):
-            gram = data.copy()
-            self.anchor.add_to(gram, unit)
-            scaled, sizes = unit_diagonal(gram)
+        for rival in self._rivals:
             yield
-            best = yield from self._search(scaled, prices, thorough)
-            yield
-            theta, precision = np.zeros((2, len(sizes)))
-            theta[best.chosen] = best.coefficients / sizes[best.chosen]
-            precision[best.chosen] = sizes[best.chosen] ** 2 / best.inverse.diagonal()
-            if (best.chosen != self._chosen).any():
-                self._chosen, self._steady_seconds = best.chosen, 0.0
-            if not (self.anchor.held.any() and self.anchor.release(theta, precision, unit)):
-                break
-        self.theta = theta
-        self._publish(gram, data.diagonal()[:-1] > 0.0, sizes)
-        yield
-        self._estimate_errors(best, sizes)
-        if thorough:
-            yield
-            # The errors of a start-up tell terms apart once, where the reference never will.
-            settled = self.memory.after(self._start_up_seconds).grams
-            gram = self._layout.gram(settled, self._row_weights)
-            yield
-            self.indistinct, self.excitation = indistinct(gram, problem, theta)
-        yield
-        self.status = self._judge(residual)
-
-    def _publish(self, gram: Array, seen: Array, sizes: Array) -> None:
-        """Give the update law this fit, or in a young memory the last one that predicted well."""
-        problem, total = self._problem, self.memory.total
-        scale = seen / (total.counts.max() * (self._row_weights * problem.inertia).max())
-        # A weight of √(price·𝒴ᵢᵢ) holds at zero just the terms that cannot pay their price.
-        weights = np.sqrt(problem.prices) * sizes * scale
-        tested = self._untested
-        self._untested = Recall(
-            gram[:-1, :-1] * scale, gram[:-1, -1] * scale, np.where(self._chosen, 0.0, weights)
-        )
-        if total.seconds >= PROBATION_SECONDS:
-            self.recall = self._untested
-            return
-        fallback, heard = self.anchor.values, total.counts >= _FEWEST_WINDOWS
-        if self._probation.passed(total, heard, self._layout.residual_weights(fallback)):
-            self.recall = self._untested if self._steady_seconds else tested
-        else:
-            self.recall = Recall.towards(fallback, sizes**2 * scale, weights)
-
-    def _search(
-        self, gram: Array, prices: Array, thorough: bool
-    ) -> Generator[None, None, subset.Subset]:
-        exempt = prices == 0.0
-        affordable = int(self.memory.total.counts.sum() / _WINDOWS_PER_TERM)
-        most = int((exempt | self.anchor.held).sum()) + affordable
-        prices = np.where(self._chosen, _INCUMBENT_DISCOUNT * prices, prices)
-        best = yield from subset.improve(gram, prices, self._chosen | exempt, most)
-        if thorough and affordable * _WINDOWS_PER_TERM > len(prices):
-            yield
-            survivors = yield from subset.eliminate(gram, prices)
-            if survivors.sum() <= most and (survivors != best.chosen).any():
+            if rival.wins(new, self.fit, pace.gains):
+                yield from rival.fit.choose(pace)
+                rival.fit.vouch()
+                self._take_up(rival.fit, rival.allowance)
+                return
+        if accepted := self._sort(new):
+            self.fit.remember(accepted)
+            yield from self.fit.choose(pace)
+            if self._notices_changes:
                 yield
-                rival = yield from subset.improve(gram, prices, survivors, most)
-                best = min(best, rival, key=lambda candidate: candidate.cost)
-        return best
+                self._expect(accepted)
+        for rival in self._rivals:
+            yield from rival.prepare(pace)
 
-    def _estimate_errors(self, best: subset.Subset, sizes: Array) -> None:
-        nonzero = self.theta != 0.0
-        kept = nonzero[best.chosen]
-        inverse = best.inverse[kept][:, kept] / np.outer(sizes[nonzero], sizes[nonzero])
-        errors = np.zeros_like(self.theta)
-        errors[nonzero] = standard_errors(
-            self.memory.segments, self._layout, self._row_weights, self.theta, inverse
-        )
-        self.standard_errors = np.where(self.anchor.held, self.standard_errors, errors)
+    def _sort(self, new: Sums) -> Sums | None:
+        """The windows that the memory may now have, if any."""
+        if not self.is_proven:
+            return new
+        if self._is_surprise(new):
+            if not self.is_in_doubt:
+                self._rivals = self._challengers()
+            self._doubt_seconds += new.seconds
+            self.surprised_for, self._quarantine = self._doubt_seconds, []
+            return None
+        self.surprised_for = 0.0
+        cleared, waiting = [], self._quarantine
+        waiting.append(new)
+        if self.is_in_doubt:
+            if sum(sums.seconds for sums in waiting) < _CALM_SECONDS:
+                return None
+            self._doubt_seconds, self._rivals = 0.0, []
+            # As a push builds up, so it fades.
+            del waiting[: len(waiting) // 2]
+        while sum(sums.seconds for sums in waiting[1:]) >= _QUARANTINE_SECONDS:
+            cleared.append(waiting.pop(0))
+        return reduce(Sums.plus, cleared) if cleared else None
 
-    def _judge(self, residual: Residual) -> Status:
-        total = self.memory.total
-        left = total.residuals(self._layout.residual_weights(self.theta))
-        unexplained = misfit(left, residual.noise, total.counts)
-        poor_fit = (unexplained > self._problem.tolerance**2 * total.energy).any()
-        watched = np.inf if self.is_final else self.seconds_watched
-        if poor_fit and watched >= _FIT_JUDGED_AFTER_SECONDS:
-            return Status.POOR_FIT
-        if self.indistinct.any() and watched >= PROBATION_SECONDS:
-            return Status.POORLY_EXCITED
-        settled = self._steady_seconds >= _STEADY_SECONDS and not self.indistinct.any()
-        return Status.CONVERGED if settled and not poor_fit else Status.LEARNING
+    def _is_surprise(self, new: Sums) -> bool:
+        """A term that the motion has only now brought out is news, and no surprise.
+
+        So the test is on the fit of every term. A young memory fits anything that way, so it
+        defers to a starting model that has proved itself.
+        """
+        if self.allowance.covers(self.fit.errors(new), new):
+            return False
+        if self._rests_on_start and self.fit.seconds < PROBATION_SECONDS:
+            return True
+        return not self.allowance.covers(self.fit.growth(new), new)
+
+    def _expect(self, accepted: Sums) -> None:
+        """Set the allowance from how well the model in use explains its memory."""
+        fit, problem = self.fit, self._problem
+        total, is_young = fit.memory.total, fit.seconds < PROBATION_SECONDS
+        counts = np.maximum(total.counts, 1.0)
+        misfit = _MISFIT_MARGIN * fit.misfit(fit.vouched) / counts
+        share, noise = _SHARE_OF_TOLERANCE * problem.tolerance, fit.residual.noise / counts
+        self.allowance = Allowance(np.maximum(misfit, is_young * self._least_misfit), noise, share)
+        if not self.is_proven:
+            fits = Allowance(0.0 * noise, noise, problem.tolerance).covers(fit.missed, accepted)
+            self._proving_seconds = (self._proving_seconds + accepted.seconds) * fits
+            self.is_proven = self._proving_seconds >= _PROVING_SECONDS or not is_young
+            self._rests_on_start = fits and self._proving_seconds >= fit.seconds - 1e-9
+        shares = fit.residual.misfit / (total.energy + 1e-200)
+        if shares.max() <= (3.0 * problem.smallest_share) ** 2:
+            self._rivals = []
+        elif not self._rivals:
+            # A disturbance may have slipped in early, or the plant crept. Then new windows are clean.
+            misfit = _MISFIT_LEFT_BY_REPAIR * shares.max() * total.energy / counts
+            clean = Allowance(misfit, noise, problem.smallest_share)
+            self._rivals = [Rival(fit.afresh, clean, _REPAIR_SECONDS, Trial(_TRIAL_SECONDS))]
+
+    def _challengers(self) -> list[Rival]:
+        fit, allowance = self.fit, self.allowance
+        # A short memory need not be outlasted by much.
+        outlasts = max(2.0 * fit.memory.total.seconds, _REPAIR_SECONDS)
+        change = min(self._problem.change_seconds, outlasts)
+        rough = Trial(4.0 * _TRIAL_SECONDS, ratio=0.5, strict=False)
+        rivals = [
+            Rival(fit.afresh, allowance, change, Trial(_TRIAL_SECONDS)),
+            Rival(fit.afresh, allowance, min(_LASTING_SECONDS, outlasts + rough.seconds), rough),
+        ]
+        if self._problem.load.any():
+            rivals.insert(0, Rival(fit.unloaded, allowance, _LOAD_SECONDS, Trial(_LOAD_SECONDS / 2)))
+        return rivals
+
+    def _take_up(self, fit: Fit, allowance: Allowance) -> None:
+        self._formers.appendleft(Former(self.fit, self.allowance, _RETURN_SECONDS))
+        self.fit, self.changes = fit, self.changes + 1
+        self.allowance, self._least_misfit = allowance, allowance.misfit
+        self.is_proven, self._rests_on_start = True, False
+        self.surprised_for = self._doubt_seconds = 0.0
+        self._quarantine, self._rivals = [], []

@@ -91,13 +91,16 @@ class Estimator:
     def step(self, drive: Drive) -> None:
         """Advance θ̂ by one step of the law."""
         law, integral = self._law, drive.integral
+        heeded = self.identifier.undisturbed
+        if heeded is not None and self._kind == "average" and self._gains.memory:
+            integral = integral * heeded
         if self._normalises:
             # The drive is explicit, and stable only while hΓ‖Y‖² < K.
             integral = integral / (1.0 + 2.0 * drive.seconds * law.adaptation.dot(drive.feedback))
         step = law.explicit_step if self.is_explicit else law.implicit_step
         theta = step(self.theta, integral, drive.seconds)
         if math.isfinite(theta.dot(theta)):
-            self.theta = theta
+            self.theta = self._problem.possible(theta)
 
     @property
     def uncertainties(self) -> Array:
@@ -118,10 +121,10 @@ class Estimator:
         """The stack's λ_min(𝒴), or else the least share of a term that no others mimic."""
         if self._kind == "stack":
             return self._stack.smallest_eigenvalue
-        return min(block.excitation for block in self.identifier.blocks)
+        return min(fit.excitation for fit in self.identifier.fits)
 
     def _compose_law(self) -> None:
-        gains, recalls = self._gains, [block.recall for block in self.identifier.blocks]
+        gains, recalls = self._gains, [fit.recall for fit in self.identifier.fits]
         sizes = np.concatenate([recall.information.diagonal() for recall in recalls])
         adaptation, weights = gains.adaptation, np.minimum(self._problem.prices, 1.0)
         if self._settings["sparsity.weights"] == "adaptive":

@@ -1,5 +1,7 @@
 """Small positive definite systems, straight from LAPACK: the wrappers cost more than the work."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.linalg import lapack
 
@@ -7,6 +9,8 @@ from spicl_ros.arrays import Array
 
 RIDGE = 1e-11
 """Added to a unit diagonal, so that terms which cannot be told apart still give a solution."""
+
+_MOST_REFITS = 4
 
 
 def solve(matrix: Array, right: Array) -> Array:
@@ -34,3 +38,22 @@ def least_squares(gram: Array) -> Array:
     """The θ that fits best with every term."""
     scaled, sizes = unit_diagonal(gram)
     return solve(scaled[:-1, :-1], scaled[:-1, -1]) / sizes
+
+
+def fit_within(
+    nearest: Callable[[Array], Array], theta: Array, scaled: Array, sizes: Array
+) -> Array:
+    """From a least-squares θ to one within a set: pin what the set moves, and fit the rest again.
+
+    `scaled` and `sizes` are those of `unit_diagonal`.
+    """
+    free = theta != 0.0
+    for _ in range(_MOST_REFITS):
+        inside = nearest(theta)
+        if np.array_equal(inside, theta):
+            break
+        free &= inside == theta
+        rows, theta = scaled[:-1][free], inside.copy()
+        right = rows[:, -1] - rows[:, :-1] @ (~free * inside * sizes)
+        theta[free] = solve(rows[:, :-1][:, free], right) / sizes[free]
+    return inside

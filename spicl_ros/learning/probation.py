@@ -9,6 +9,8 @@ PROBATION_SECONDS = 10.0
 
 _NOISE_MARGIN = 4.0
 _NEGLIGIBLE = 1e-3
+_UNSEEN = 1e-8
+_WORSE = 2.0
 _ERROR_KEPT = 0.3
 _ERROR_ALLOWED_AT_THE_END = 0.6
 
@@ -18,15 +20,22 @@ class Probation:
 
     def __init__(self, rows: int) -> None:
         self.error = np.zeros(rows)
+        self._is_worse = False
 
-    def examine(self, new: Sums, residual_weights: Array) -> None:
-        missed = np.maximum(new.residuals(residual_weights) - _NOISE_MARGIN * new.noise, 0.0)
+    def examine(self, new: Sums, errors: Array, errors_in_use: Array) -> None:
+        """Take the squared errors on new windows of the latest fit, and of the one in use."""
+        missed = np.maximum(errors - _NOISE_MARGIN * new.noise, 0.0)
         kept = np.where(new.counts > 0.0, _ERROR_KEPT, 1.0) * self.error
         self.error = np.maximum(missed / np.maximum(new.counts, 1.0), kept)
+        ratios = missed / (errors_in_use + _UNSEEN * new.energy + 1e-100)
+        self._is_worse = ratios.sum() > _WORSE * np.count_nonzero(new.counts)
 
-    def passed(self, total: Sums, heard: Mask, fallback_weights: Array) -> bool:
-        """Whether the fit predicts far better than the fallback. The bar drops as data come in."""
-        fallback = total.residuals(fallback_weights) + _NEGLIGIBLE * total.energy + 1e-100
-        ratios = (self.error * total.counts / fallback)[heard]
+    def passed(self, total: Sums, heard: Mask, start_errors: Array) -> bool:
+        """Whether the fit predicts as well as the one in use, and while the memory is young, far
+        better than the starting model. That bar drops as data come in."""
+        if self._is_worse or total.seconds >= PROBATION_SECONDS:
+            return not self._is_worse
+        start = start_errors + _NEGLIGIBLE * total.energy + 1e-100
+        ratios = (self.error * total.counts / start)[heard]
         allowed = _ERROR_ALLOWED_AT_THE_END * (total.seconds / PROBATION_SECONDS) ** 2
         return bool(heard.any() and ratios.mean() <= allowed)

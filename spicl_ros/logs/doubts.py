@@ -37,7 +37,7 @@ def doubts(
     ):
         text = f"the inertia of {', '.join(negative)} is negative; check the effort's sign"
         found.append((Status.POOR_FIT, text))
-    counts = np.concatenate([block.memory.total.counts for block in identifier.blocks])
+    counts = np.concatenate([each.memory.total.counts for each in identifier.fits])
     if still := [j for j, n in zip(equations.joints, counts, strict=True) if n < _FEWEST_WINDOWS]:
         text = f"too little motion of {', '.join(still)}: under {_FEWEST_WINDOWS} usable windows"
         found.append((Status.POORLY_EXCITED, text))

@@ -49,6 +49,13 @@ _CONTROLLER = (
     Parameter("limits.command_rate", Kind.NUMBERS, 0.0,
               "Fastest change of the command, for all inputs or for each. 0: no limit.",
               unit="1/s", live=True, at_least=0.0),
+    Parameter("limits.learned_effort", Kind.NUMBERS, 0.6,
+              "Mechanical: the largest effort that the learned terms may command, as a share of "
+              "each joint's effort limit. 0: they command nothing.",
+              live=True, at_least=0.0, at_most=1.0, slider=(0.0, 1.0)),
+    Parameter("limits.offset", Kind.NUMBERS, 0.4,
+              "Mechanical: the same for the offset.",
+              live=True, at_least=0.0, at_most=1.0, slider=(0.0, 1.0)),
     Parameter("limits.tracking_error", Kind.NUMBERS, 0.0,
               "A position error past this is a fault, and a trajectory may not leap so far. "
               "0: no limit.",
@@ -104,7 +111,8 @@ _CONTROLLER = (
     Parameter("memory.period", Kind.NUMBER, 0.05, "Time between windows.",
               unit="s", at_least=0.001, at_most=10.0),
     Parameter("memory.forgets", Kind.FLAG, True,
-              "Average: drop the old windows when the residual shows that the plant has changed."),
+              "Average: set surprising windows aside, and take up a new model if they last and it "
+              "predicts them. False: every window goes into one memory."),
     Parameter("memory.size", Kind.INTEGER, 20, "Stack: the number of windows N.",
               at_least=1, at_most=1000),
     Parameter("memory.target", Kind.NUMBER, 0.5,
@@ -211,10 +219,10 @@ SHARED = {
     PLANT: ("joints", "inputs", "command_message", *_ARM, "payload_link",
             "driver_compensates_gravity"),
     REFERENCE: ("joints", *_ARM),
-    WATCHDOG: ("K", "alpha", "limits.command", "limits.command_rate", "limits.state_timeout",
-               "joints", "inputs", "command_message", *_ARM, "payload_link",
-               "driver_compensates_gravity", "inertia", "library.degree", "library.terms", "g",
-               "known_dynamics", "initial_model", "model_file"),
+    WATCHDOG: ("K", "alpha", "limits.command", "limits.command_rate", "limits.learned_effort",
+               "limits.state_timeout", "joints", "inputs", "command_message", *_ARM,
+               "payload_link", "driver_compensates_gravity", "inertia", "library.degree",
+               "library.terms", "g", "known_dynamics", "initial_model", "model_file"),
 }  # fmt: skip
 """Parameters that another node takes from the controller's section, unless it sets them."""
 

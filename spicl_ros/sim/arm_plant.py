@@ -61,6 +61,7 @@ class ArmPlant:
             maxlen=round(settings["delay"] / model.opt.timestep) + 1
         )
         self._effort = np.zeros(size)
+        self._outside, self._jacobian = np.zeros(model.nv), np.zeros((3, model.nv))
         self._effort_limit = urdf.effort
         changes = np.array(settings["payload_changes"], ndmin=1)
         if len(changes) % 2:
@@ -92,6 +93,7 @@ class ArmPlant:
             for _ in range(self._substeps):
                 self._on_the_way.append(command)
                 self._substep(self._on_the_way[0])
+        self._outside[:] = 0.0
         self._steps += 1
 
     def set_payload(self, mass: float) -> None:
@@ -100,6 +102,20 @@ class ArmPlant:
         body.mass[:] = max(mass, _LEAST_MASS)
         body.inertia[:] = 0.4 * body.mass * _PAYLOAD_RADIUS**2
         self._mujoco.mj_setConst(self._model, self._mujoco.MjData(self._model))
+
+    def locate(self, link: str, point: Array) -> tuple[Array, Array]:
+        """The position and velocity in the world of a point in a link's frame."""
+        model, data, body = self._model, self._data, self._model.body(link).id
+        self._mujoco.mj_kinematics(model, data)
+        self._mujoco.mj_comPos(model, data)
+        place, jacobian = data.xpos[body] + data.xmat[body].reshape(3, 3) @ point, self._jacobian
+        self._mujoco.mj_jac(model, data, jacobian, None, place, body)
+        return place, jacobian @ data.qvel
+
+    def push(self, link: str, point: Array, force: Array) -> None:
+        """Press on a point in a link's frame during the next period, along the world's axes."""
+        self.locate(link, point)
+        self._outside += force @ self._jacobian
 
     def true_coefficients(self, t: float) -> dict[str, dict[str, float]]:
         """The rotors, the friction and the payload's mass at time `t`, for scores."""
@@ -115,7 +131,8 @@ class ArmPlant:
     def _substep(self, command: Array) -> None:
         model, data = self._model, self._data
         self._effort = np.minimum(np.maximum(command, -self._effort_limit), self._effort_limit)
-        data.qfrc_applied[self._dofs] = self._effort
+        data.qfrc_applied[:] = self._outside
+        data.qfrc_applied[self._dofs] += self._effort
         if self._driver is not None:
             nominal, at_rest = self._driver
             at_rest.qpos[:] = data.qpos

@@ -50,7 +50,8 @@ def test_the_law_against_a_pendulums_formula(driver_adds_gravity):
     q, v, q_d, v_d, a_d, inertia = 0.5, 0.2, 0.6, -0.1, 1.5, 0.02 + 2 * 0.4**2
     gravity = 0 if driver_adds_gravity else 2 * 9.81 * 0.4 * np.sin(q)
     slip = (v - v_d) + 10 * (q - q_d)
-    expected = (inertia + 0.1) * (a_d - 10 * (v - v_d)) + gravity - 3 - 30 * inertia * slip
+    learned = 0.1 * a_d - 3
+    expected = inertia * (a_d - 10 * (v - v_d)) + gravity + learned - 30 * inertia * slip
     assert controller.step(0, State([q], [v]), Setpoint([q_d], [v_d], [a_d])) == pytest.approx(
         [expected]
     )

@@ -1,0 +1,1 @@
+"""What physics says of a machine's equations."""

@@ -1,0 +1,243 @@
+"""One memory, and the sparse model that fits it."""
+
+from collections.abc import Generator, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from spicl_ros.arrays import Array
+from spicl_ros.learning import subset
+from spicl_ros.learning.anchor import Anchor
+from spicl_ros.learning.assessment import indistinct, standard_errors
+from spicl_ros.learning.average_memory import AverageMemory, Sums
+from spicl_ros.learning.gains import Gains
+from spicl_ros.learning.linear import fit_within, unit_diagonal
+from spicl_ros.learning.probation import PROBATION_SECONDS, Probation
+from spicl_ros.learning.problem import Problem
+from spicl_ros.learning.recall import Recall
+from spicl_ros.learning.residual import Residual, misfit
+from spicl_ros.model.status import Status
+
+_INCUMBENT_DISCOUNT = 0.7
+_GROWTH_BETWEEN_SEARCHES = 1.2
+_WINDOWS_PER_TERM = 4.0
+_WINDOWS_OF_DOUBT = 0.5
+_FEWEST_WINDOWS = 20.0
+_STEADY_SECONDS = 2.0
+_FIT_JUDGED_AFTER_SECONDS = 5.0
+
+
+class Pace(NamedTuple):
+    """overlap: how many windows share a sample. is_final: the end of a log, where no command
+    rests on the fit, so it is searched thoroughly, judged at once, and shown as it is."""
+
+    gains: Gains
+    overlap: float
+    is_final: bool
+
+
+class Fit:
+    """`theta` is the least-squares fit of the chosen terms, within what is possible.
+
+    `vouched` is the latest fit that was good enough to use, or else the start. The update law is
+    given `recall`, with which it comes to rest there.
+    """
+
+    def __init__(
+        self, problem: Problem, start: Array, start_errors: Array, start_up_seconds: float
+    ) -> None:
+        self._start_up_seconds = start_up_seconds
+        self._problem = problem
+        self._layout = layout = problem.layout
+        self.memory = AverageMemory(layout.rows, layout.own + layout.shared + 1)
+        self.theta = self.vouched = start.copy()
+        self.standard_errors = start_errors
+        self.anchor = Anchor(start, problem.prices)
+        self.recall = Recall.nothing(layout.size)
+        self.status = Status.LEARNING
+        self.indistinct = np.zeros(layout.size, dtype=bool)
+        self.excitation = 0.0
+        self.has_predicted = False
+        self.residual = Residual(*np.zeros((3, layout.rows)))
+        self.missed = np.zeros(layout.rows)
+        """The squared errors of `vouched` on the latest windows, before it had seen them."""
+        self.seconds = self.seconds_watched = self._steady_seconds = self._next_search = 0.0
+        self._precisions = self._row_weights = 1.0 / problem.inertia**2
+        self._probation = Probation(layout.rows)
+        self._untested = self.theta, self.recall
+        self._chosen = self.anchor.held | (problem.prices == 0.0)
+        self._counts_before_load = np.zeros(layout.rows)
+
+    def afresh(self) -> "Fit":
+        """An empty memory that starts from this model."""
+        fit = Fit(self._problem, self.vouched, self.standard_errors, self._start_up_seconds)
+        fit._precisions = self._precisions
+        return fit
+
+    def unloaded(self) -> "Fit":
+        """All that this memory knows of the machine, and nothing of its load."""
+        load, fit = self._problem.load, self.afresh()
+        fit.memory = self.memory.without(load[self._layout.columns[0]])
+        fit.anchor.held &= ~load
+        fit._counts_before_load, fit._next_search = self.memory.total.counts, _STEADY_SECONDS
+        fit.indistinct, fit.excitation = self.indistinct, self.excitation
+        return fit
+
+    def errors(self, sums: Sums, theta: Array | None = None) -> Array:
+        """Each equation's Σ(U − Yθ)², by default for `vouched`."""
+        weights = self._layout.residual_weights(self.vouched if theta is None else theta)
+        return sums.residuals(weights)
+
+    def misfit(self, theta: Array) -> Array:
+        """What θ leaves of the memory, beyond the noise."""
+        total = self.memory.total
+        return misfit(self.errors(total, theta), self.residual.noise, total.counts)
+
+    def growth(self, new: Sums) -> Array:
+        """How much these windows would add to the residual of a fit of every term.
+
+        While the plant stays the same, that is at its usual level wherever the machine goes,
+        even if the terms chosen so far are wrong.
+        """
+        before, after = (
+            Residual.of(sums, self._layout, self._precisions).total
+            for sums in (self.memory.total, self.memory.total.plus(new))
+        )
+        return after - before
+
+    def remember(self, new: Sums) -> None:
+        self.missed = self.errors(new)
+        self._probation.examine(new, self.errors(new, self.theta), self.missed)
+        self.memory.add(new)
+        self.seconds += new.seconds
+        self.seconds_watched = max(self.seconds_watched, self.seconds)
+        self._steady_seconds += new.seconds
+
+    def vouch(self) -> None:
+        """Let the update law have the latest fit."""
+        self.vouched, self.recall = self._untested
+        self.has_predicted = True
+
+    def choose(self, pace: Pace) -> Iterator[None]:
+        """Choose the terms again, and judge the result."""
+        problem, total = self._problem, self.memory.total
+        yield
+        self.residual = Residual.of(total, self._layout, self._precisions)
+        thorough = pace.is_final or self.seconds >= self._next_search
+        if thorough:
+            self._next_search = self.seconds * _GROWTH_BETWEEN_SEARCHES
+        yield
+        prices = self._weigh(pace)
+        unit = max(pace.gains.sparsity**2, 1.0)
+        data = self._layout.gram(total.grams, self._row_weights)
+        for _ in range(3):
+            gram = data.copy()
+            self.anchor.add_to(gram, unit)
+            scaled, sizes = unit_diagonal(gram)
+            yield
+            best = yield from self._search(scaled, pace.gains.sparsity**2 * prices, thorough)
+            yield
+            theta, precision = np.zeros((2, len(sizes)))
+            theta[best.chosen] = best.coefficients / sizes[best.chosen]
+            precision[best.chosen] = sizes[best.chosen] ** 2 / best.inverse.diagonal()
+            if (best.chosen != self._chosen).any():
+                self._chosen, self._steady_seconds = best.chosen, 0.0
+            if not (self.anchor.held.any() and self.anchor.release(theta, precision, unit)):
+                break
+        self.theta = theta
+        if problem.nearest_possible and not pace.is_final:
+            self.theta = fit_within(problem.nearest_possible, theta, scaled, sizes)
+            yield
+        self._publish(gram, data.diagonal()[:-1] > 0.0, np.sqrt(prices) * sizes)
+        yield
+        self._estimate_errors(best, sizes, pace.overlap)
+        if thorough:
+            yield
+            # The errors of a start-up tell terms apart once, where the reference never will.
+            settled = self.memory.after(self._start_up_seconds).grams
+            gram = self._layout.gram(settled, self._row_weights)
+            yield
+            self.indistinct, self.excitation = indistinct(gram, problem, self.theta)
+        yield
+        self.status = self._judge(np.inf if pace.is_final else self.seconds_watched)
+
+    def _weigh(self, pace: Pace) -> Array:
+        """Weight each equation by what a term must remove from it. Gives the terms' prices."""
+        problem, total = self._problem, self.memory.total
+        doubt = 0.0 if pace.is_final else _WINDOWS_OF_DOUBT * pace.overlap * self._probation.error
+        thresholds = self.residual.thresholds(total, pace.overlap, problem.smallest_share)
+        self._precisions = 1.0 / (thresholds + doubt)
+        # A joint that has only begun to move would bend the shared terms to its few windows.
+        heard = total.counts >= min(_FEWEST_WINDOWS, total.counts.max())
+        self._row_weights = np.where(heard, self._precisions, 0.0)
+        if not self._counts_before_load.any():
+            return problem.prices
+        # A load can only explain its own part of the memory.
+        part = 1.0 - self._counts_before_load.sum() / total.counts.sum()
+        thresholds = self.residual.thresholds(total, pace.overlap, problem.smallest_share, part)
+        discount = np.mean((thresholds + doubt) * self._precisions)
+        return np.where(problem.load, discount * problem.prices, problem.prices)
+
+    def _publish(self, gram: Array, seen: Array, weights: Array) -> None:
+        """Vouch for a fit only if the one before it predicted well.
+
+        A weight of √(price·𝒴ᵢᵢ) holds at zero just the terms that cannot pay their price.
+        """
+        problem, total = self._problem, self.memory.total
+        scale = seen / (total.counts.max() * (self._row_weights * problem.inertia).max())
+        information, weights = gram[:-1, :-1] * scale, weights * scale
+        free = self._chosen & ((self.theta != 0.0) | (problem.prices == 0.0))
+        # Where θ is held within what is possible, the data alone would pull it out again.
+        pulled = self._chosen if problem.nearest_possible else False
+        evidence = np.where(pulled, information @ self.theta, gram[:-1, -1] * scale)
+        tested = self._untested
+        self._untested = latest = self.theta, Recall(information, evidence, ~free * weights)
+        heard = total.counts >= _FEWEST_WINDOWS
+        if self._probation.passed(total, heard, self.errors(total, self.anchor.values)):
+            is_mature = total.seconds >= PROBATION_SECONDS
+            self.vouched, self.recall = latest if self._steady_seconds or is_mature else tested
+            self.has_predicted = True
+        elif not self.has_predicted:
+            self.recall = Recall.towards(self.vouched, information.diagonal(), weights)
+
+    def _search(
+        self, gram: Array, prices: Array, thorough: bool
+    ) -> Generator[None, None, subset.Subset]:
+        exempt = prices == 0.0
+        affordable = int(self.memory.total.counts.sum() / _WINDOWS_PER_TERM)
+        most = int((exempt | self.anchor.held).sum()) + affordable
+        prices = np.where(self._chosen, _INCUMBENT_DISCOUNT * prices, prices)
+        best = yield from subset.improve(gram, prices, self._chosen | exempt, most)
+        if thorough and affordable * _WINDOWS_PER_TERM > len(prices):
+            yield
+            survivors = yield from subset.eliminate(gram, prices)
+            if survivors.sum() <= most and (survivors != best.chosen).any():
+                yield
+                rival = yield from subset.improve(gram, prices, survivors, most)
+                best = min(best, rival, key=lambda candidate: candidate.cost)
+        return best
+
+    def _estimate_errors(self, best: subset.Subset, sizes: Array, overlap: float) -> None:
+        total, nonzero = self.memory.total, self.theta != 0.0
+        kept = nonzero[best.chosen]
+        inverse = best.inverse[kept][:, kept] / np.outer(sizes[nonzero], sizes[nonzero])
+        errors, textbook = np.zeros((2, len(self.theta)))
+        errors[nonzero] = standard_errors(
+            self.memory.segments, self._layout, self._row_weights, self.theta, inverse
+        )
+        if self._counts_before_load.any():
+            # A new load may lie within one segment, which cannot disagree with itself.
+            variance = self.errors(total, self.theta) @ self._row_weights / total.counts.sum()
+            textbook[nonzero] = np.sqrt(overlap * variance * np.abs(inverse.diagonal()))
+            errors = np.maximum(errors, self._problem.load * textbook)
+        self.standard_errors = np.where(self.anchor.held, self.standard_errors, errors)
+
+    def _judge(self, watched: float) -> Status:
+        allowed = self._problem.tolerance**2 * self.memory.total.energy
+        poor_fit = (self.misfit(self.theta) > allowed).any()
+        if poor_fit and watched >= _FIT_JUDGED_AFTER_SECONDS:
+            return Status.POOR_FIT
+        if self.indistinct.any() and watched >= PROBATION_SECONDS:
+            return Status.POORLY_EXCITED
+        settled = self._steady_seconds >= _STEADY_SECONDS and not self.indistinct.any()
+        return Status.CONVERGED if settled and not poor_fit else Status.LEARNING

@@ -1,0 +1,1 @@
+"""What keeps a machine safe, whatever has been learned."""

@@ -1,0 +1,38 @@
+"""The load that an arm goes on carrying in a hold."""
+
+import numpy as np
+
+from spicl_ros.arrays import Array
+
+_PLAY = 0.05
+"""Braking moves a joint by less than this, in rad, and says nothing about the load."""
+
+_SHEDDING_RATE = 5.0
+
+
+class HeldLoad:
+    """A constant effort, of which a joint sheds whatever drives it away from where it holds.
+
+    It only ever shrinks. So it cannot hunt as an integral does, and it does no lasting harm if
+    it was a wrong model's, or a push that has ended.
+    """
+
+    def __init__(self, effort: Array) -> None:
+        self.effort = effort
+
+    def shed(self, error: Array, stiffness: Array, elapsed: float) -> None:
+        """`error` is the held position less the measured one."""
+        sign = np.sign(self.effort)
+        overrun = np.maximum(-sign * error - _PLAY, 0.0)
+        shed = min(_SHEDDING_RATE * elapsed, 1.0) * stiffness * overrun
+        self.effort = sign * np.maximum(np.abs(self.effort) - shed, 0.0)
+
+
+def is_on_track(error: list[float]) -> bool:
+    """Then the offset carries a load. Otherwise it may have wound up against an obstacle."""
+    return max(map(abs, error)) < _PLAY
+
+
+def borne_out(modelled: Array, correction: Array) -> Array:
+    """The part of a model's effort that the feedback's `correction` was not cancelling."""
+    return np.median([np.zeros_like(modelled), modelled, modelled + correction], axis=0)
