@@ -230,10 +230,10 @@ class Controller:
         if not is_sane(values):
             raise Fault("the command is not finite")
         command = self._limits.apply(wanted, self._command, elapsed)
-        self._law.check(command)
         applied = values if command is wanted else command.tolist()
         if limited := applied != values:
             self._counts["limited_commands"] += 1
+        self._law.apply(command, limited)
         if self._learns:
             self._learner.record([t, *record, *applied], limited)
         else:

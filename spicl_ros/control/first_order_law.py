@@ -82,10 +82,7 @@ class FirstOrderLaw:
             raise Fault(f"g lost rank at x = {np.array2string(np.array(x), precision=4)}")
         return command, error, [*x, *error, math.hypot(*velocity)]
 
-    def check(self, command: Array) -> None:
-        pass
-
-    def settle(self) -> None:
+    def apply(self, command: Array, is_limited: bool) -> None:
         pass
 
     def hold(self, measured: Measurement, position: Floats) -> Array:

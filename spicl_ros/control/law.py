@@ -56,11 +56,8 @@ class Law(Protocol):
     def track(self, measured: Measurement, setpoint: Setpoint) -> Tracking:
         """May raise Fault."""
 
-    def check(self, command: Array) -> None:
-        """Take the command of `track` as limited. May raise Fault."""
-
-    def settle(self) -> None:
-        """The command of `track` was applied in full, and learning is on."""
+    def apply(self, command: Array, is_limited: bool) -> None:
+        """The command of `track` is about to be sent, as limited. May raise Fault."""
 
     def hold(self, measured: Measurement, position: Floats) -> Array:
         """A finite command that stays at `position`."""

@@ -41,8 +41,6 @@ class Learner:
         self._latest = sample
         if limited:
             self._limited = True
-        else:
-            self._law.settle()
 
     def work(self) -> None:
         latest, samples = self._latest, self._samples

@@ -14,6 +14,7 @@ from spicl_ros.control.feedback_gain import feedback_gain
 from spicl_ros.control.law import Floats, Measurement, Tracking
 from spicl_ros.control.mechanical import Mechanical
 from spicl_ros.control.modes import Fault
+from spicl_ros.control.offset import Offset
 from spicl_ros.control.signals import Setpoint, State, as_floats, is_sane
 from spicl_ros.control.strides import Strider
 from spicl_ros.control.trajectory import Bounds
@@ -22,17 +23,19 @@ from spicl_ros.learning.estimator import Drive
 from spicl_ros.learning.window import Batch
 from spicl_ros.safety.authority import Authority
 from spicl_ros.safety.blockage import Blockage
+from spicl_ros.safety.collision import Collision
 from spicl_ros.safety.held_load import HeldLoad, borne_out, is_on_track
 from spicl_ros.settings.settings import Settings
 
 LARGEST_LEAP = 0.1
-_OFFSET_LEAK = 0.3
 _SETTLING_SECONDS = 1.0
 """An arm that moves this long after its plan stopped is being moved by something else."""
 
 
 class _Step(NamedTuple):
     desired: Array
+    velocity: Floats
+    planned_velocity: Floats
     error: Floats
     modelled: Array
     feedback: Array
@@ -69,8 +72,9 @@ class MechanicalLaw:
         self._zeros = [0.0] * size
         self._elapsed, self._rested = 0.0, 0.0
         self._is_proven = False
-        self.let_go()
+        self._offset = Offset(size)
         self.tune(settings)
+        self.let_go()
 
     def tune(self, settings: Settings) -> None:
         root = np.sqrt(self.equations.inertia)
@@ -89,28 +93,28 @@ class MechanicalLaw:
         ]
         self._mixing = np.vstack([np.kron(mixing, one), np.kron(mixing[-1], gain)])
         self._stiffness, self._compliance = alpha * gain.diagonal(), 1.0 / gain.diagonal()
-        self._offset_rate = settings["offset_rate"]
-        self._offset = self.authority.offset.clip(self._offset)
+        self._offset.tune(settings["offset_rate"], self.authority)
+        self._learns = settings["learn"]
         self._blockage = Blockage(gain.diagonal(), self.authority.capacity)
+        self._collision = Collision(gain.diagonal().tolist(), self.authority.capacity.tolist())
         # Without the offset, any load leaves an error, and cannot be told from an obstacle.
         self._takes_up_loads = (
-            settings["learn"] and self._offset_rate and self.authority.offset.largest.all()
+            self._learns and self._offset.rate and self.authority.offset.largest.all()
         )
 
     @property
     def efforts(self) -> dict[str, float]:
         return {
             "learned_effort": float(np.abs(self._learned / self.authority.capacity).max()),
-            "offset": float(np.abs(self._offset / self.authority.capacity).max()),
+            "offset": float(np.abs(self._offset.effort / self.authority.capacity).max()),
         }
 
     def use(self, theta: Array, is_proven: bool = False) -> None:
         self._model.use(theta)
         self._is_proven = is_proven
-        if self._offset_rate and self._held is None and self._latest is not None:
-            # The offset gives up what the model has learned, so the command does not jump.
+        if self._offset.rate and self._held is None and self._latest is not None:
             before, self._learned = self._learned, self._bounded(*self._latest.desired)
-            self._offset = self.authority.offset.clip(self._offset + before - self._learned)
+            self._offset.hand_over(self._learned - before, self._latest.error)
 
     def read(self, state: State) -> Measurement | None:
         position = as_floats(state.position, self._size, "the state's position")
@@ -143,33 +147,23 @@ class MechanicalLaw:
         if self._held is not None:
             self._end_hold()
         self._learned = self.authority.learned.clip(learned)
-        self._offset *= math.exp(-_OFFSET_LEAK * self._elapsed)
         modelled = self._model.known(mixed[3], mixed[4], mixed[5]) + self._learned
-        self._earlier, self._latest = self._latest, _Step(mixed[:3], error, modelled, feedback)
+        step = _Step(mixed[:3], v, v_d, error, modelled, feedback)
+        self._earlier, self._latest = self._latest, step
         self._rested = self._rested + self._elapsed if q_d == self._goal else 0.0
         self._goal = q_d
         if self._reads_effort:
             effort = effort or [math.nan] * size
-        command = modelled + feedback + self._offset
+        command = modelled + feedback + self._offset.effort
         return command, error, [*q, *v, *mixed[6].tolist(), lag, *effort]
 
-    def check(self, command: Array) -> None:
-        step = self._latest
-        if step is None or not (self._is_proven and self._takes_up_loads):
-            return
-        joint = self._blockage.blocked_joint(command, step.modelled, step.error, self._elapsed)
-        if joint is not None:
-            self._offset[:] = 0.0
-            raise Fault(
-                f"{self.equations.joints[joint]} is blocked: it pressed with an effort of "
-                f"{abs(command - step.modelled)[joint]:.3g} beyond its model, and stayed "
-                f"{abs(step.error[joint]):.2g} behind"
-            )
-
-    def settle(self) -> None:
-        assert self._latest is not None
-        taken = min(self._offset_rate * self._elapsed, 1.0) * self._latest.feedback
-        self._offset = self.authority.offset.clip(self._offset + taken)
+    def apply(self, command: Array, is_limited: bool) -> None:
+        step, elapsed = self._latest, self._elapsed
+        assert step is not None
+        if reason := self._obstacle(step, command):
+            self._offset.effort[:] = 0.0
+            raise Fault(reason)
+        self._offset.advance(step.feedback if self._learns and not is_limited else None, elapsed)
 
     def hold(self, measured: Measurement, position: Floats) -> Array:
         q, zeros = measured.position, self._zeros
@@ -190,7 +184,7 @@ class MechanicalLaw:
         return self._model.known(q, still, still) + load
 
     def let_go(self) -> None:
-        self._offset, self._learned = np.zeros((2, self._size))
+        self._offset.effort, self._learned = np.zeros((2, self._size))
         self._latest: _Step | None = None
         self._earlier: _Step | None = None
         self._held: HeldLoad | None = None
@@ -235,6 +229,21 @@ class MechanicalLaw:
         floats = as_floats(values, self._size, name)
         return floats if is_sane(floats) else []
 
+    def _obstacle(self, step: _Step, command: Array) -> str:
+        joints, error, elapsed = self.equations.joints, step.error, self._elapsed
+        joint = self._collision.thrown_joint(step.velocity, step.planned_velocity, error, elapsed)
+        if joint is not None:
+            return f"collision: the arm was halted, and {joints[joint]} thrown aside"
+        if self._is_proven and self._takes_up_loads:
+            joint = self._blockage.blocked_joint(command, step.modelled, error, elapsed)
+        if joint is None:
+            return ""
+        return (
+            f"{joints[joint]} is blocked: it pressed with an effort of "
+            f"{abs(command - step.modelled)[joint]:.3g} beyond its model, and stayed "
+            f"{abs(error[joint]):.2g} behind"
+        )
+
     def _bounded(self, q: Array, v: Array, a: Array) -> Array:
         """The learned effort, and none for a joint whose terms have no value here."""
         learned = self._model.learned(q, v, a)
@@ -249,12 +258,12 @@ class MechanicalLaw:
         if step is None:
             return static
         if with_offset and is_on_track(step.error):
-            return static + self._offset
-        return borne_out(static, self._offset + step.feedback)
+            return static + self._offset.effort
+        return borne_out(static, self._offset.effort + step.feedback)
 
     def _end_hold(self) -> None:
         """The offset takes over where the hold's load differed from the model's."""
         assert self._held is not None
         carried = self._held.effort - self._static(self._held_at)
         self.let_go()
-        self._offset = self.authority.offset.clip(carried)
+        self._offset.set(carried)

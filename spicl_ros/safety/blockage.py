@@ -4,23 +4,30 @@ import numpy as np
 
 from spicl_ros.arrays import Array
 
-_SAFE_LEAP = 1.2
-"""rad/s. If its obstacle went, a joint that presses with this times its damping would leap."""
+_PRESSING_SPEED, _PRESSING_SHARE = 1.2, 0.1
+"""Let go, a joint leaps at about half its spare effort over its damping, so it presses from this
+many rad/s times its damping on. Below this share of its limit, it may just be fighting friction."""
 
-_LEAST_SHARE_OF_CAPACITY = 0.1
-"""Below this, a soft joint may just be working against its own friction."""
+_CRUSHING_SPEED, _CRUSHING_SHARE = 2.0, 0.5
+"""The same for more than any load asks for. A strong joint then shoves the weak ones aside."""
+
+_PRESSING_SECONDS = 1.0
+"""The error under a new load has begun to shrink by then, friction and all."""
+
+_CRUSHING_SECONDS = 0.06
+"""And after a step in the setpoint, by then."""
 
 _LEAST_ERROR = 0.01
 _PROGRESS = 0.85
-_PATIENCE_SECONDS = 0.4
 
 
 class Blockage:
     """A new load yields to the offset, and its error shrinks. An obstacle's does not."""
 
     def __init__(self, damping: Array, capacity: Array) -> None:
-        self._allowed = np.maximum(_SAFE_LEAP * damping, _LEAST_SHARE_OF_CAPACITY * capacity)
-        self._worst, self._seconds = np.zeros((2, len(damping)))
+        self._pressing = np.maximum(_PRESSING_SPEED * damping, _PRESSING_SHARE * capacity)
+        self._crushing = np.maximum(_CRUSHING_SPEED * damping, _CRUSHING_SHARE * capacity)
+        self._worst, self._patience_used = np.zeros((2, len(damping)))
         self._presses = False
 
     def blocked_joint(
@@ -29,12 +36,13 @@ class Blockage:
         """`command` is as limited, `modelled` its model's part, and `error` desired − measured."""
         if not self._presses and max(map(abs, error)) <= _LEAST_ERROR:
             return None
-        unexplained = command - modelled
-        behind = np.sign(unexplained) * error
-        presses = (np.abs(unexplained) > self._allowed) & (behind > _LEAST_ERROR)
+        spare = command - modelled
+        size, behind = np.abs(spare), np.sign(spare) * error
+        presses = (size > self._pressing) & (behind > _LEAST_ERROR)
         self._presses = bool(presses.any())
         self._worst = presses * np.maximum(self._worst, behind)
         stuck = presses & (behind > _PROGRESS * self._worst)
-        self._seconds = stuck * (self._seconds + elapsed)
-        joint = int(self._seconds.argmax())
-        return joint if self._seconds[joint] >= _PATIENCE_SECONDS else None
+        patience = np.where(size > self._crushing, _CRUSHING_SECONDS, _PRESSING_SECONDS)
+        self._patience_used = stuck * (self._patience_used + elapsed / patience)
+        joint = int(self._patience_used.argmax())
+        return joint if self._patience_used[joint] >= 1.0 else None

@@ -35,4 +35,4 @@ def is_on_track(error: list[float]) -> bool:
 
 def borne_out(modelled: Array, correction: Array) -> Array:
     """The part of a model's effort that the feedback's `correction` was not cancelling."""
-    return np.median([np.zeros_like(modelled), modelled, modelled + correction], axis=0)
+    return np.clip(modelled + correction, np.minimum(modelled, 0.0), np.maximum(modelled, 0.0))
