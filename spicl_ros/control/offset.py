@@ -1,16 +1,13 @@
 """The effort that carries an arm until its model does."""
 
-import math
-
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.safety.authority import Authority, Bound
+from spicl_ros.safety.authority import Authority
 from spicl_ros.safety.held_load import borne_out, is_on_track
 
-_LEAK = 0.3
-_SMALL_LEAK, _SMALL_SHARE = 1.0, 0.02
-"""Per second, and of the effort limit. So small an offset only hunts against friction."""
+_LEAK, _OPPOSED_LEAK = 0.3, 5.0
+"""Per second. An offset that the feedback opposes is stale, and would hunt against friction."""
 
 _SHORTEST_UPDATE = 0.0035
 """Seconds. It changes over a third of a second, and updating more often would only cost time."""
@@ -25,7 +22,6 @@ class Offset:
 
     def tune(self, rate: float, authority: Authority) -> None:
         self.rate, self._bound = rate, authority.offset
-        self._small = Bound(_SMALL_SHARE * authority.capacity)
         self.set(self.effort)
 
     def set(self, effort: Array) -> None:
@@ -37,11 +33,12 @@ class Offset:
         if self._elapsed < _SHORTEST_UPDATE:
             return
         elapsed, self._elapsed = min(self._elapsed, 1.0), 0.0
-        effort = self.effort * math.exp(-_LEAK * elapsed)
-        effort -= (_SMALL_LEAK - _LEAK) * elapsed * self._small.clip(effort)
-        if feedback is not None:
-            effort += min(self.rate * elapsed, 1.0) * feedback
-        self.set(effort)
+        kept, kept_if_opposed = 1.0 / (1.0 + _LEAK * elapsed), 1.0 / (1.0 + _OPPOSED_LEAK * elapsed)
+        if feedback is None:
+            self.effort = kept * self.effort
+            return
+        shares = np.where(self.effort * feedback < 0.0, kept_if_opposed, kept)
+        self.set(shares * self.effort + min(self.rate * elapsed, 1.0) * feedback)
 
     def hand_over(self, learned: Array, error: list[float]) -> None:
         """Give up the effort that the model has `learned` just now, so the command does not jump.
