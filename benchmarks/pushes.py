@@ -120,7 +120,9 @@ def endure(arm: arms.Case, event: Push | Table) -> dict[str, Any]:
     later = times >= end + _RECOVERY_SECONDS
     first, last = models.values()
     masses = [model["payload"].get("mass", 0.0) for model in (first, last)]
-    frictions = [[model[j].get("sign(v)", 0.0) for j in controller.joints] for model in (first, last)]
+    frictions = [
+        [model[j].get("sign(v)", 0.0) for j in controller.joints] for model in (first, last)
+    ]
     return {
         "speed over plan": excess[times >= event.start].max(),
         "error before": math.sqrt(squares[earlier].mean()),
@@ -162,7 +164,9 @@ def main() -> None:
     for (arm, event), result in zip(cases, results, strict=True):
         kind = "table" if isinstance(event, Table) else "at rest" if event.at_rest else "moving"
         groups.setdefault(f"{arm.name}, {kind}", []).append(result)
-    print_table([*(summary(name, groups[name]) for name in sorted(groups)), summary("all", results)])
+    print_table(
+        [*(summary(name, groups[name]) for name in sorted(groups)), summary("all", results)]
+    )
 
 
 if __name__ == "__main__":

@@ -127,7 +127,9 @@ class FirstOrderLaw:
     def _rate(self, factors: Floats) -> Array:
         if self._doubts and self._unweighed >= self._credence.period:
             parts, size = self._to_parts.dot(factors).tolist(), self._size
-            if is_sane(parts) and self._credence.update(parts[:size], parts[size:], self._unweighed):
+            if is_sane(parts) and self._credence.update(
+                parts[:size], parts[size:], self._unweighed
+            ):
                 self._cancel_model()
             self._unweighed = 0.0
         return self._to_rate.dot(factors)

@@ -104,7 +104,9 @@ class RigidBody:
         weights = np.abs([self.regressor(q, rest, rest)[:, column] for q in self._poses])
         heaviest = np.median((effort_limit / (weights + 1e-12)).min(axis=1))
         carrier = found[self._urdf.child_link(model.names[self._carrier])]
-        tool = max(_LONGEST_TOOL, sum(offsets[joint] for joint in model.supports[self._carrier]) / 2)
+        tool = max(
+            _LONGEST_TOOL, sum(offsets[joint] for joint in model.supports[self._carrier]) / 2
+        )
         return {**found, PAYLOAD: Body(float(heaviest), max(carrier.reach, self._flange + tool))}
 
     def _inverse_dynamics(self, model: Any, q: Array, v: Array, a: Array) -> Array:

@@ -56,7 +56,7 @@ class Block:
         self.allowance = Allowance(nothing + np.inf, nothing, problem.tolerance)
         self._least_misfit = nothing
         self._proving_seconds = self._doubt_seconds = 0.0
-        self._rests_on_start = False
+        self._rests_on_start = True
         self._quarantine: list[Sums] = []
         self._rivals: list[Rival] = []
         self._formers: deque[Former] = deque(maxlen=_FORMER_MODELS)
@@ -149,18 +149,24 @@ class Block:
         share, noise = _SHARE_OF_TOLERANCE * problem.tolerance, fit.residual.noise / counts
         self.allowance = Allowance(np.maximum(misfit, is_young * self._least_misfit), noise, share)
         if not self.is_proven:
-            fits = Allowance(0.0 * noise, noise, problem.tolerance).covers(fit.missed, accepted)
-            self._proving_seconds = (self._proving_seconds + accepted.seconds) * fits
-            self.is_proven = self._proving_seconds >= _PROVING_SECONDS or not is_young
-            self._rests_on_start = fits and self._proving_seconds >= fit.seconds - 1e-9
+            self._prove(accepted, Allowance(0.0 * noise, noise, problem.tolerance))
         shares = fit.residual.misfit / (total.energy + 1e-200)
         if shares.max() <= (3.0 * problem.smallest_share) ** 2:
             self._rivals = []
         elif not self._rivals:
-            # A disturbance may have slipped in early, or the plant crept. Then new windows are clean.
+            # If a disturbance slipped in early, or the plant crept, new windows alone fit better.
             misfit = _MISFIT_LEFT_BY_REPAIR * shares.max() * total.energy / counts
             clean = Allowance(misfit, noise, problem.smallest_share)
             self._rivals = [Rival(fit.afresh, clean, _REPAIR_SECONDS, Trial(_TRIAL_SECONDS))]
+
+    def _prove(self, accepted: Sums, good: Allowance) -> None:
+        """A model is proven by predicting, in windows that hold more than noise."""
+        if not good.covers(self.fit.missed, accepted):
+            self._proving_seconds, self._rests_on_start = 0.0, False
+        elif not good.covers(accepted.energy, accepted):
+            self._proving_seconds += accepted.seconds
+        is_mature = self.fit.seconds >= PROBATION_SECONDS
+        self.is_proven = self._proving_seconds >= _PROVING_SECONDS or is_mature
 
     def _challengers(self) -> list[Rival]:
         fit, allowance = self.fit, self.allowance
@@ -173,7 +179,9 @@ class Block:
             Rival(fit.afresh, allowance, min(_LASTING_SECONDS, outlasts + rough.seconds), rough),
         ]
         if self._problem.load.any():
-            rivals.insert(0, Rival(fit.unloaded, allowance, _LOAD_SECONDS, Trial(_LOAD_SECONDS / 2)))
+            rivals.insert(
+                0, Rival(fit.unloaded, allowance, _LOAD_SECONDS, Trial(_LOAD_SECONDS / 2))
+            )
         return rivals
 
     def _take_up(self, fit: Fit, allowance: Allowance) -> None:

@@ -144,7 +144,10 @@ class Identifier:
         self._allowance = np.concatenate([block.usual_error for block in blocks])
         rows, terms = self._layout.rows // len(blocks), self._layout.size // len(blocks)
         unsettled = [not (block.is_proven or block.fit.has_predicted) for block in blocks]
-        self._knows_nothing, self._unsettled = np.repeat(unsettled, rows), np.repeat(unsettled, terms)
+        self._knows_nothing, self._unsettled = (
+            np.repeat(unsettled, rows),
+            np.repeat(unsettled, terms),
+        )
         calm = [not block.surprised_for for block in blocks]
         self._unsurprised = None if all(calm) else np.repeat(calm, terms)
         age = min(0.0 if block.is_in_doubt else block.fit.seconds_watched for block in blocks)
