@@ -171,7 +171,8 @@ class Controller:
     def diagnostics(self) -> Diagnostics:
         figures = {"tracking_error": math.hypot(*self._error), "state_time": self.time or 0.0}
         figures |= self._counts | self._law.efforts
-        return diagnose(self._modes, self._learner.estimator, self.equations, figures)
+        estimator, warning = self._learner.estimator, self._law.warning
+        return diagnose(self._modes, estimator, self.equations, figures, warning)
 
     def _ignore(self, t: float) -> Array:
         self._counts["ignored_states"] += 1

@@ -30,7 +30,11 @@ class Diagnostics:
 
 
 def diagnose(
-    modes: Modes, estimator: Estimator, equations: Equations, figures: Mapping[str, float]
+    modes: Modes,
+    estimator: Estimator,
+    equations: Equations,
+    figures: Mapping[str, float],
+    warning: str,
 ) -> Diagnostics:
     identifier, status = estimator.identifier, estimator.status
     indistinct = equations.terms.names(identifier.indistinct)
@@ -49,7 +53,7 @@ def diagnose(
     }
     if modes.fault:
         return Diagnostics(Level.ERROR, f"{modes.mode.value}: {modes.fault}", values)
-    warnings = []
+    warnings = [warning] if warning else []
     if surprised_for:
         warnings.append("something acts that the model does not predict")
     if equations.impossible and not any(fit.has_predicted for fit in identifier.fits):

@@ -27,6 +27,8 @@ class FirstOrderLaw:
     β is each equation's `Credence`. The paper's memories go with the paper's law, which has β = 1.
     """
 
+    warning = ""
+
     def __init__(self, settings: Settings) -> None:
         self.equations = FirstOrder(settings)
         self._size = size = len(self.equations.joints)
@@ -36,14 +38,13 @@ class FirstOrderLaw:
         self._input_matrix = self.equations.input_matrix
         self._input_matrix.check_rank()
         self._top_speed = 0.0
-        # The rate to be made is this matrix times [φ(x), f₀(x), −e, ẋ_d].
+        # From [φ(x), f₀(x), −e, ẋ_d] to Y(x)θ̂, Ke and ẋ_d − f₀(x) − Ke.
         known = [-np.eye(size)] if self.equations.relative_to == "known_dynamics" else []
-        self._to_rate = np.hstack([np.zeros((size, self._own)), *known, *[np.eye(size)] * 2])
-        # And this one gives Y(x)θ̂ and Ke.
-        self._to_parts = np.zeros((2 * size, self._to_rate.shape[1]))
+        rest = np.hstack([np.zeros((size, self._own)), *known, *[np.eye(size)] * 2])
+        self._to_parts = np.vstack([np.zeros((2 * size, rest.shape[1])), rest])
         self._credence = Credence(size)
         self._doubts = settings["memory.kind"] == "average"
-        self._unweighed = 0.0
+        self._elapsed = 0.0
         self.tune(settings)
 
     @property
@@ -52,21 +53,19 @@ class FirstOrderLaw:
 
     def tune(self, settings: Settings) -> None:
         gain = feedback_gain(settings["K"], self._size)
-        self._to_rate[:, -2 * self._size : -self._size] = gain
-        self._to_parts[self._size :, -2 * self._size : -self._size] = -gain
+        self._to_parts[self._size :, -2 * self._size : -self._size] = np.vstack([-gain, gain])
         self._credence.tune(gain.diagonal().tolist())
         self._compliance = 1.0 / np.linalg.eigvalsh(gain)[0]
 
     def use(self, theta: Array, is_proven: bool = False) -> None:
         self._to_parts[: self._size, : self._own] = theta.reshape(self._size, -1)
-        self._cancel_model()
 
     def read(self, state: State) -> Measurement | None:
         position = as_floats(state.position, self._size, "the state's position")
         return Measurement(position, [], []) if is_sane(position) else None
 
     def complete(self, measured: Measurement, elapsed: float | None) -> Measurement:
-        self._unweighed += elapsed or 0.0
+        self._elapsed = elapsed or 0.0
         return measured
 
     def track(self, measured: Measurement, setpoint: Setpoint) -> Tracking:
@@ -108,12 +107,16 @@ class FirstOrderLaw:
         speed = samples[-1, 2 * size + 1]
         self._top_speed = max(self._top_speed, speed)
         yield
-        return self.equations.batch(
+        batch = self.equations.batch(
             samples[1:, 0] - samples[:-1, 0],
             samples[:, 1 : size + 1],
             samples[:-1, 2 * size + 2 :],
             moving=speed > _RESTING_SHARE_OF_TOP_SPEED * self._top_speed,
         )
+        drift = (batch.increments[..., -1].sum(axis=0) / (samples[-1, 0] - samples[0, 0])).tolist()
+        if is_sane(drift):
+            self._credence.witness(drift)
+        return batch
 
     def drive(self, samples: Array) -> Drive:
         """Y at the step's middle sample, times ∫e dt."""
@@ -125,15 +128,8 @@ class FirstOrderLaw:
         return Drive((errors[:, None] * terms).ravel(), feedback, seconds)
 
     def _rate(self, factors: Floats) -> Array:
-        if self._doubts and self._unweighed >= self._credence.period:
-            parts, size = self._to_parts.dot(factors).tolist(), self._size
-            if is_sane(parts) and self._credence.update(
-                parts[:size], parts[size:], self._unweighed
-            ):
-                self._cancel_model()
-            self._unweighed = 0.0
-        return self._to_rate.dot(factors)
-
-    def _cancel_model(self) -> None:
-        model, shares = self._to_parts[: self._size, : self._own], self._credence.shares
-        self._to_rate[:, : self._own] = model * [[-share] for share in shares]
+        """ẋ_d − f₀(x) − βY(x)θ̂ − Ke."""
+        modelled, feedback, rest = self._to_parts.dot(factors).reshape(3, -1).tolist()
+        if self._doubts:
+            modelled = self._credence.believed(modelled, feedback, self._elapsed)
+        return np.array(list(map(operator.sub, rest, modelled)))

@@ -41,6 +41,10 @@ class Law(Protocol):
     def efforts(self) -> dict[str, float]:
         """For the diagnostics: how much of the command rests on learning."""
 
+    @property
+    def warning(self) -> str:
+        """Why the command is not what the model asks for, or an empty string."""
+
     def tune(self, settings: Settings) -> None:
         """Take new feedback gains, or raise ConfigError and change nothing."""
 

@@ -109,6 +109,14 @@ class MechanicalLaw:
             "offset": float(np.abs(self._offset.effort / self.authority.capacity).max()),
         }
 
+    @property
+    def warning(self) -> str:
+        largest = self.authority.learned.largest
+        for joint in np.flatnonzero((np.abs(self._learned) >= largest) & (largest > 0.0))[:1]:
+            name = self.equations.joints[joint]
+            return f"the model asks more of {name} than limits.learned_effort allows"
+        return ""
+
     def use(self, theta: Array, is_proven: bool = False) -> None:
         self._model.use(theta)
         self._is_proven = is_proven

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spicl_ros.arrays import Array, Mask
-from spicl_ros.learning.linear import solve, unit_diagonal
+from spicl_ros.learning.linear import RIDGE, solve
 
 MOST_SEGMENTS = 16
 
@@ -71,23 +71,25 @@ class AverageMemory:
         self.segments: list[Sums] = []
         self._squares = np.zeros((rows, width - 1))
 
-    def without(self, columns: Mask) -> "AverageMemory":
-        """A copy that says what this one does of the other terms, whatever these terms were.
+    def without(self, columns: Mask, own: Array, row_weights: Array) -> "AverageMemory":
+        """A copy that says what this one does of the other terms, whatever these shared ones were.
 
-        Each equation's sums become their Schur complement, so later windows are free to have
-        other values of these terms.
+        They are replaced by their best values for the others, a Schur complement, so later windows
+        are free to have new ones. Sums are kept by equation, so each equation's `own` coefficients,
+        shape (n, own), count in those best values as they are now.
         """
-        grams, gone = self.total.grams, np.flatnonzero(columns)
-        substitution = np.tile(np.eye(grams.shape[1]), (len(grams), 1, 1))
-        for gram, each in zip(grams, substitution, strict=True):
-            scaled, sizes = unit_diagonal(gram)
-            scales = np.append(sizes, 1.0)
-            best = solve(scaled[gone][:, gone], scaled[gone]) * scales / sizes[gone, None]
-            each[gone] = -best
-            each[:, gone] = 0.0
+        grams, gone, first = self.total.grams, np.flatnonzero(columns), own.shape[1]
+        rows = grams[:, gone]
+        joint = np.einsum("n,ngk->gk", row_weights, rows)
+        joint[:, -1] -= np.einsum("n,ngk,nk->g", row_weights, rows[:, :, :first], own)
+        sizes = np.sqrt(joint[:, gone].diagonal())[:, None] + 1e-140
+        scaled = joint[:, gone] / (sizes * sizes.T) + RIDGE * np.eye(len(gone))
+        substitution = np.eye(grams.shape[1])
+        substitution[gone, first:] = -solve(scaled, joint[:, first:] / sizes) / sizes
+        substitution[:, gone] = 0.0
         memory = copy.copy(self)
         memory.segments = [
-            sums._replace(grams=substitution.transpose(0, 2, 1) @ sums.grams @ substitution)
+            sums._replace(grams=substitution.T @ sums.grams @ substitution)
             for sums in self.segments
         ]
         memory.total = reduce(Sums.plus, memory.segments, self._zero)

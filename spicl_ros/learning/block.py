@@ -103,7 +103,7 @@ class Block:
                 yield
                 self._expect(accepted)
         for rival in self._rivals:
-            yield from rival.prepare(pace)
+            yield from rival.prepare(self.fit, pace)
 
     def _sort(self, new: Sums) -> Sums | None:
         """The windows that the memory may now have, if any."""
@@ -178,10 +178,9 @@ class Block:
             Rival(fit.afresh, allowance, change, Trial(_TRIAL_SECONDS)),
             Rival(fit.afresh, allowance, min(_LASTING_SECONDS, outlasts + rough.seconds), rough),
         ]
-        if self._problem.load.any():
-            rivals.insert(
-                0, Rival(fit.unloaded, allowance, _LOAD_SECONDS, Trial(_LOAD_SECONDS / 2))
-            )
+        if (load := self._problem.load).any():
+            trial = Trial(_LOAD_SECONDS / 2)
+            rivals.insert(0, Rival(fit.unloaded, allowance, _LOAD_SECONDS, trial, load))
         return rivals
 
     def _take_up(self, fit: Fit, allowance: Allowance) -> None:

@@ -76,8 +76,9 @@ class Fit:
 
     def unloaded(self) -> "Fit":
         """All that this memory knows of the machine, and nothing of its load."""
-        load, fit = self._problem.load, self.afresh()
-        fit.memory = self.memory.without(load[self._layout.columns[0]])
+        load, layout, fit = self._problem.load, self._layout, self.afresh()
+        own = self.vouched[layout.columns[:, : layout.own]]
+        fit.memory = self.memory.without(load[layout.columns[0]], own, self._row_weights)
         fit.anchor.held &= ~load
         fit._counts_before_load, fit._next_search = self.memory.total.counts, _STEADY_SECONDS
         fit.indistinct, fit.excitation = self.indistinct, self.excitation

@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from spicl_ros.arrays import Array
+import numpy as np
+
+from spicl_ros.arrays import Array, Mask
 from spicl_ros.learning.allowance import Allowance
 from spicl_ros.learning.average_memory import Sums
 from spicl_ros.learning.fit import Fit, Pace
@@ -54,14 +56,20 @@ class Rival:
     """A memory that begins at a surprise. It cannot win until it has `lasts` seconds of windows.
 
     One with a strict trial begins again whenever it is surprised itself, so it costs next to
-    nothing while a disturbance goes on that no model explains.
+    nothing while a disturbance goes on that no model explains. It stands trial with the terms
+    that it `may_change`, and with the others as they are in use.
     """
 
     def __init__(
-        self, make: Callable[[], Fit], allowance: Allowance, lasts: float, trial: Trial
+        self,
+        make: Callable[[], Fit],
+        allowance: Allowance,
+        lasts: float,
+        trial: Trial,
+        may_change: Mask | bool = True,
     ) -> None:
         self._make, self._lasts, self._trial = make, lasts, trial
-        self.allowance = allowance
+        self.allowance, self._may_change = allowance, may_change
         self._begin()
 
     def _begin(self) -> None:
@@ -79,11 +87,11 @@ class Rival:
         self.fit.remember(new)
         return self._trial.is_won(new, incumbent, self.allowance)
 
-    def prepare(self, pace: Pace) -> Iterator[None]:
+    def prepare(self, incumbent: Fit, pace: Pace) -> Iterator[None]:
         """Fit the windows so far, if a trial may begin and none is open."""
         if not self._trial.is_open and self.fit.seconds >= self._lasts - self._trial.seconds:
             yield from self.fit.choose(pace)
-            self._trial.begin(self.fit.theta)
+            self._trial.begin(np.where(self._may_change, self.fit.theta, incumbent.vouched))
 
 
 class Former:

@@ -15,10 +15,13 @@ _PRESSING_SECONDS = 1.0
 """The error under a new load has begun to shrink by then, friction and all."""
 
 _CRUSHING_SECONDS = 0.06
-"""And after a step in the setpoint, by then."""
+"""After a step in the setpoint, a free joint has set off by then."""
 
 _LEAST_ERROR = 0.01
-_PROGRESS = 0.85
+"""In rad. Nearer than this, a joint is where it should be, whatever it carries."""
+
+_PROGRESS, _SETTING_OFF = 0.85, 0.98
+"""What is left of its worst error when a joint has yielded, and when it has begun to move."""
 
 
 class Blockage:
@@ -42,7 +45,8 @@ class Blockage:
         self._presses = bool(presses.any())
         self._worst = presses * np.maximum(self._worst, behind)
         stuck = presses & (behind > _PROGRESS * self._worst)
-        patience = np.where(size > self._crushing, _CRUSHING_SECONDS, _PRESSING_SECONDS)
+        crushes = (size > self._crushing) & (behind > _SETTING_OFF * self._worst)
+        patience = np.where(crushes, _CRUSHING_SECONDS, _PRESSING_SECONDS)
         self._patience_used = stuck * (self._patience_used + elapsed / patience)
         joint = int(self._patience_used.argmax())
         return joint if self._patience_used[joint] >= 1.0 else None

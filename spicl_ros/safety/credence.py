@@ -1,39 +1,64 @@
 """How much of a first-order model is used: no more than the plant bears out."""
 
+import math
+import operator
 from collections.abc import Sequence
 
 _UPDATES_PER_TIME_CONSTANT = 10.0
+"""More would only cost time."""
+
 _SMALL_SHARE = 0.04
 """Of the drift's mean square. A model that small is lost in the noise, and cannot do harm."""
 
 _MEAN_SQUARE_SECONDS = 5.0
+_HEADROOM = 2.0
+"""A right model is ahead of the drift that has been measured, by about one period's growth."""
 
 
 class Credence:
     """The share β of each equation's modelled drift m that the command cancels.
 
-    With the true drift r, the error e = x − x_d obeys ė = −Ke + r − βm. So Ke + lowpass(βm) is r
-    low-passed at the rate K, whatever β is. Against m filtered alike,
+    First, m saturates at twice the largest true drift r that has been measured. However wild a
+    model is beyond its data, it is then a bounded input to the loop.
+
+    Then it fades. The error e = x − x_d obeys ė = −Ke + r − βm, so Ke + lowpass(βm) is r low-passed
+    at the rate K, whatever β is. Against m filtered alike,
 
         β = clip(2·r/m, 0, 1)
 
-    uses all of a model of which at least half is there, and gives |r − βm| ≤ |r| for any m: a
-    model that is stale, or wild beyond its data, leaves no more error than having none.
+    uses all of a model of which at least half is there, and gives |r − βm| ≤ |r|. But for the
+    filter's lag, a wrong model leaves no more error than having none.
     """
 
     def __init__(self, size: int) -> None:
         self.shares = [1.0] * size
         self._filters = [(0.0, 0.0, 0.0)] * size
+        self._ceilings, self._has_witnessed = [math.inf] * size, False
+        self._unweighed = 0.0
         self.tune([1.0] * size)
 
     def tune(self, rates: list[float]) -> None:
         """`rates` is the diagonal of K."""
         self._rates = rates
-        self.period = 1.0 / (_UPDATES_PER_TIME_CONSTANT * max(rates))
-        """Seconds between updates. More often would only cost time."""
+        self._period = 1.0 / (_UPDATES_PER_TIME_CONSTANT * max(rates))
 
-    def update(self, modelled: Sequence[float], feedback: Sequence[float], elapsed: float) -> bool:
-        """Take m and Ke. True if the shares changed."""
+    def witness(self, drift: Sequence[float]) -> None:
+        """Take a measurement of r. Until the first, the starting model is taken at its word."""
+        sizes = [_HEADROOM * abs(value) for value in drift]
+        self._ceilings = list(map(max, self._ceilings, sizes)) if self._has_witnessed else sizes
+        self._has_witnessed = True
+
+    def believed(self, modelled: list[float], feedback: list[float], elapsed: float) -> list[float]:
+        """From m and Ke, the drift to cancel."""
+        if any(map(operator.gt, map(abs, modelled), self._ceilings)):
+            modelled = [max(-c, min(m, c)) for m, c in zip(modelled, self._ceilings, strict=True)]
+        self._unweighed += elapsed
+        if self._unweighed >= self._period and math.isfinite(sum(modelled) + sum(feedback)):
+            self._weigh(modelled, feedback, self._unweighed)
+            self._unweighed = 0.0
+        return list(map(operator.mul, self.shares, modelled))
+
+    def _weigh(self, modelled: list[float], feedback: list[float], elapsed: float) -> None:
         shares, filters, slow = [], [], min(elapsed / _MEAN_SQUARE_SECONDS, 1.0)
         for m, unexplained, share, rate, (model, used, mean_square) in zip(
             modelled, feedback, self.shares, self._rates, self._filters, strict=True
@@ -47,5 +72,4 @@ class Credence:
             share = (2.0 * drift * model + small) / (model * model + small)
             shares.append(1.0 if share > 1.0 else share if share > 0.0 else 0.0)
             filters.append((model, used, mean_square))
-        changed, self.shares, self._filters = shares != self.shares, shares, filters
-        return changed
+        self.shares, self._filters = shares, filters

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.pushes import braked
 from spicl_ros import Controller, Setpoint, State
 from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.shipped import find_config
@@ -61,19 +62,30 @@ class Arm:
         self.controller, self.plant = simulation.controller, simulation.plant
         self.reference = simulation.reference
         self.reference.start_from(self.plant.position)
+        self.plan = self.reference.at
         self.commands = []
+        self.speeds = []
 
-    def run(self, seconds, sensor=lambda t, state: (t, state), follow_reference=True):
-        """Gives the true tracking errors."""
-        errors = []
-        for _ in range(round(seconds / self.plant.period)):
-            setpoint = self.reference.at(self.plant.time)
-            errors.append(self.plant.position - setpoint.position)
-            t, state = sensor(self.plant.time, self.plant.measure())
+    def run(self, seconds, sensor=lambda t, state: (t, state), follow_reference=True, force=None):
+        """Gives the true tracking errors. `force` acts on the flange."""
+        errors, plant = [], self.plant
+        for _ in range(round(seconds / plant.period)):
+            setpoint, before = self.plan(plant.time), plant.position
+            errors.append(before - setpoint.position)
+            t, state = sensor(plant.time, plant.measure())
             command = self.controller.step(t, state, setpoint if follow_reference else None)
             self.commands.append(command)
-            self.plant.advance(command)
+            if force is not None:
+                plant.push(self.controller.equations.urdf.payload_link, np.zeros(3), force)
+            plant.advance(command)
+            self.speeds.append(np.abs(plant.position - before).max() / plant.period)
         return np.array(errors)
+
+    def come_to_rest(self):
+        stops_at = self.plant.time + 1
+        self.plan = lambda t: braked(self.reference, t, stops_at)
+        self.run(2.5)
+        self.speeds = []
 
     @property
     def payload(self):
