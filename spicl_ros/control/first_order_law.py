@@ -56,9 +56,11 @@ class FirstOrderLaw:
         self._to_parts[self._size :, -2 * self._size : -self._size] = np.vstack([-gain, gain])
         self._credence.tune(gain.diagonal().tolist())
         self._compliance = 1.0 / np.linalg.eigvalsh(gain)[0]
+        self._compose()
 
     def use(self, theta: Array, is_proven: bool = False) -> None:
         self._to_parts[: self._size, : self._own] = theta.reshape(self._size, -1)
+        self._compose()
 
     def read(self, state: State) -> Measurement | None:
         position = as_floats(state.position, self._size, "the state's position")
@@ -128,8 +130,12 @@ class FirstOrderLaw:
         return Drive((errors[:, None] * terms).ravel(), feedback, seconds)
 
     def _rate(self, factors: Floats) -> Array:
-        """ẋ_d − f₀(x) − βY(x)θ̂ − Ke."""
+        """ẋ_d − f₀(x) − βY(x)θ̂ − Ke. Most steps have β = 1, and take one product."""
+        if not self._doubts or self._credence.is_settled(self._elapsed):
+            return self._to_rate.dot(factors)
         modelled, feedback, rest = self._to_parts.dot(factors).reshape(3, -1).tolist()
-        if self._doubts:
-            modelled = self._credence.believed(modelled, feedback, self._elapsed)
-        return np.array(list(map(operator.sub, rest, modelled)))
+        return np.array(list(map(operator.sub, rest, self._credence.believed(modelled, feedback))))
+
+    def _compose(self) -> None:
+        self._to_rate = self._to_parts[2 * self._size :] - self._to_parts[: self._size]
+        self._credence.doubt()

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Generator
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,8 +31,9 @@ _SETTLING_SECONDS = 1.0
 """An arm that moves this long after its plan stopped is being moved by something else."""
 
 
-class _Step(NamedTuple):
-    desired: Array
+@dataclass(slots=True)
+class _Step:
+    desired: tuple[Array, Array, Array]
     velocity: Floats
     planned_velocity: Floats
     error: Floats
@@ -149,14 +149,17 @@ class MechanicalLaw:
             v = [speed + lag * change for speed, change in zip(v, a_d, strict=True)]
         error = self._encoders.error(q_d, q)
         mixed = self._mixing.dot(q + v + error + v_d + a_d).reshape(8, -1)
-        learned, feedback = self._model.learned(mixed[0], mixed[1], mixed[2]), mixed[7]
-        if not is_sane(learned.tolist()):
-            raise Fault("the command is not finite: a term has no value")
+        desired, feedback = (mixed[0], mixed[1], mixed[2]), mixed[7]
+        learned = self._model.learned(*desired)
+        if not self.authority.learned.holds(learned):
+            if not np.isfinite(learned).all():
+                raise Fault("the command is not finite: a term has no value")
+            learned = self.authority.learned.clip(learned)
         if self._held is not None:
             self._end_hold()
-        self._learned = self.authority.learned.clip(learned)
-        modelled = self._model.known(mixed[3], mixed[4], mixed[5]) + self._learned
-        step = _Step(mixed[:3], v, v_d, error, modelled, feedback)
+        self._learned = learned
+        modelled = self._model.known(mixed[3], mixed[4], mixed[5]) + learned
+        step = _Step(desired, v, v_d, error, modelled, feedback)
         self._earlier, self._latest = self._latest, step
         self._rested = self._rested + self._elapsed if q_d == self._goal else 0.0
         self._goal = q_d

@@ -9,7 +9,7 @@ from spicl_ros.safety.held_load import borne_out, is_on_track
 _LEAK, _OPPOSED_LEAK = 0.3, 5.0
 """Per second. An offset that the feedback opposes is stale, and would hunt against friction."""
 
-_SHORTEST_UPDATE = 0.0035
+_SHORTEST_UPDATE = 0.0075
 """Seconds. It changes over a third of a second, and updating more often would only cost time."""
 
 

@@ -1,5 +1,7 @@
 """How much effort learning may command."""
 
+import operator
+
 import numpy as np
 
 from spicl_ros.arrays import Array
@@ -13,7 +15,11 @@ class Bound:
     """A limit on the size of each joint's effort."""
 
     def __init__(self, largest: Array) -> None:
-        self.largest, self._least = largest, -largest
+        self.largest, self._least, self._list = largest, -largest, largest.tolist()
+
+    def holds(self, effort: Array) -> bool:
+        """False for NaN too. Quicker than `clip`, for each step."""
+        return all(map(operator.le, map(abs, effort.tolist()), self._list))
 
     def clip(self, effort: Array) -> Array:
         return np.minimum(np.maximum(effort, self._least), self.largest)

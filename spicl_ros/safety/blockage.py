@@ -1,5 +1,7 @@
 """A joint that presses on something and gets nowhere."""
 
+import math
+
 import numpy as np
 
 from spicl_ros.arrays import Array
@@ -37,7 +39,7 @@ class Blockage:
         self, command: Array, modelled: Array, error: list[float], elapsed: float
     ) -> int | None:
         """`command` is as limited, `modelled` its model's part, and `error` desired − measured."""
-        if not self._presses and max(map(abs, error)) <= _LEAST_ERROR:
+        if not self._presses and math.hypot(*error) <= _LEAST_ERROR:
             return None
         spare = command - modelled
         size, behind = np.abs(spare), np.sign(spare) * error

@@ -34,7 +34,7 @@ class Credence:
         self.shares = [1.0] * size
         self._filters = [(0.0, 0.0, 0.0)] * size
         self._ceilings, self._has_witnessed = [math.inf] * size, False
-        self._unweighed = 0.0
+        self._unweighed, self._believes_all = 0.0, False
         self.tune([1.0] * size)
 
     def tune(self, rates: list[float]) -> None:
@@ -48,14 +48,23 @@ class Credence:
         self._ceilings = list(map(max, self._ceilings, sizes)) if self._has_witnessed else sizes
         self._has_witnessed = True
 
-    def believed(self, modelled: list[float], feedback: list[float], elapsed: float) -> list[float]:
-        """From m and Ke, the drift to cancel."""
-        if any(map(operator.gt, map(abs, modelled), self._ceilings)):
-            modelled = [max(-c, min(m, c)) for m, c in zip(modelled, self._ceilings, strict=True)]
+    def is_settled(self, elapsed: float) -> bool:
+        """Take a step's time. True if the whole model was believed, and no new look is due."""
         self._unweighed += elapsed
+        return self._believes_all and self._unweighed < self._period
+
+    def doubt(self) -> None:
+        """The model is another now."""
+        self._believes_all = False
+
+    def believed(self, modelled: list[float], feedback: list[float]) -> list[float]:
+        """From m and Ke, the drift to cancel."""
+        if saturates := any(map(operator.gt, map(abs, modelled), self._ceilings)):
+            modelled = [max(-c, min(m, c)) for m, c in zip(modelled, self._ceilings, strict=True)]
         if self._unweighed >= self._period and math.isfinite(sum(modelled) + sum(feedback)):
             self._weigh(modelled, feedback, self._unweighed)
             self._unweighed = 0.0
+        self._believes_all = not saturates and min(self.shares) == 1.0
         return list(map(operator.mul, self.shares, modelled))
 
     def _weigh(self, modelled: list[float], feedback: list[float], elapsed: float) -> None:
@@ -68,8 +77,7 @@ class Credence:
             used += quick * (share * m - used)
             drift = used + unexplained
             mean_square += slow * (drift * drift - mean_square)
-            small = _SMALL_SHARE * mean_square + 1e-300
-            share = (2.0 * drift * model + small) / (model * model + small)
-            shares.append(1.0 if share > 1.0 else share if share > 0.0 else 0.0)
+            borne, claimed = 2.0 * drift * model + _SMALL_SHARE * mean_square, model * model
+            shares.append(1.0 if borne >= claimed else borne / claimed if borne > 0.0 else 0.0)
             filters.append((model, used, mean_square))
         self.shares, self._filters = shares, filters
