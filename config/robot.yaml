@@ -22,6 +22,8 @@ spicl_controller:
     limits:
       command: 0.0         # 0: the URDF's effort limits
       command_rate: 0.0    # 0: none. Set it below your driver's own limit.
+      learned_effort: 0.6  # the share of each effort limit that the learned terms may command
+      offset: 0.4          # and that the offset may
       tracking_error: 0.6  # rad or m. Tighten it once the arm has learned.
       state_timeout: 0.1   # s
 

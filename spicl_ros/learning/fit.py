@@ -136,7 +136,12 @@ class Fit:
             self.anchor.add_to(gram, unit)
             scaled, sizes = unit_diagonal(gram)
             yield
-            best = yield from self._search(scaled, pace.gains.sparsity**2 * prices, thorough)
+            costs = pace.gains.sparsity**2 * prices
+            best = yield from self._search(scaled, costs, thorough)
+            mass = problem.load & problem.named
+            if (best.chosen & problem.load).any() and (mass & ~best.chosen).any():
+                # Without a mass, a load's moments are not possible.
+                best = yield from self._search(scaled, ~mass * costs, thorough=False)
             yield
             theta, precision = np.zeros((2, len(sizes)))
             theta[best.chosen] = best.coefficients / sizes[best.chosen]
@@ -180,7 +185,7 @@ class Fit:
         return np.where(problem.load, discount * problem.prices, problem.prices)
 
     def _publish(self, gram: Array, seen: Array, weights: Array) -> None:
-        """Vouch for a fit only if the one before it predicted well.
+        """Vouch for a set of terms only once it has predicted well.
 
         A weight of √(price·𝒴ᵢᵢ) holds at zero just the terms that cannot pay their price.
         """
@@ -188,15 +193,13 @@ class Fit:
         scale = seen / (total.counts.max() * (self._row_weights * problem.inertia).max())
         information, weights = gram[:-1, :-1] * scale, weights * scale
         free = self._chosen & ((self.theta != 0.0) | (problem.prices == 0.0))
-        # Where θ is held within what is possible, the data alone would pull it out again.
-        pulled = self._chosen if problem.nearest_possible else False
-        evidence = np.where(pulled, information @ self.theta, gram[:-1, -1] * scale)
+        # The data would pull a θ that is held within what is possible out again, by other terms.
+        evidence = information @ self.theta if problem.nearest_possible else gram[:-1, -1] * scale
         tested = self._untested
         self._untested = latest = self.theta, Recall(information, evidence, ~free * weights)
         heard = total.counts >= _FEWEST_WINDOWS
         if self._probation.passed(total, heard, self.errors(total, self.anchor.values)):
-            is_mature = total.seconds >= PROBATION_SECONDS
-            self.vouched, self.recall = latest if self._steady_seconds or is_mature else tested
+            self.vouched, self.recall = latest if self._steady_seconds else tested
             self.has_predicted = True
         elif not self.has_predicted:
             self.recall = Recall.towards(self.vouched, information.diagonal(), weights)

@@ -22,7 +22,8 @@ class Problem:
     smallest_share: a term must explain this share of its equation, however clean the data.
     tolerance: an unexplained share above this is a poor fit.
     change_seconds: a surprise that ends sooner was a disturbance, however well a model fits it.
-    load: the shared terms that may change at any moment while the others stay, the mass first.
+    load: the shared terms that may change at any moment while the others stay. Of
+        these, only the mass is named.
     nearest_possible: brings a θ into the set that physics allows, if there is one.
     """
 
