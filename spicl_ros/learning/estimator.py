@@ -109,12 +109,19 @@ class Estimator:
 
     @property
     def status(self) -> Status:
-        """The fit's status, except that nothing has converged while θ̂ is far from the fit."""
-        fit = self.identifier
-        if fit.status is not Status.CONVERGED:
-            return fit.status
-        close = 3.0 * fit.standard_errors + _CLOSE_SHARE * np.abs(fit.theta)
-        return fit.status if (np.abs(self.theta - fit.theta) <= close).all() else Status.LEARNING
+        """The fit's status, except that nothing has converged while θ̂ is far from the fit.
+
+        That is the latest fit, or the one before it while new terms have yet to predict.
+        """
+        identifier = self.identifier
+        if identifier.status is not Status.CONVERGED:
+            return identifier.status
+        tested = [fit.vouched if fit.has_predicted else fit.theta for fit in identifier.fits]
+        for fitted in (identifier.theta, np.concatenate(tested)):
+            close = 3.0 * identifier.standard_errors + _CLOSE_SHARE * np.abs(fitted)
+            if (np.abs(self.theta - fitted) <= close).all():
+                return Status.CONVERGED
+        return Status.LEARNING
 
     @property
     def excitation(self) -> float:

@@ -57,7 +57,7 @@ class Fit:
         self.status = Status.LEARNING
         self.indistinct = np.zeros(layout.size, dtype=bool)
         self.excitation = 0.0
-        self.has_predicted = False
+        self.has_predicted = self._has_new_terms = False
         self.residual = Residual(*np.zeros((3, layout.rows)))
         self.missed = np.zeros(layout.rows)
         """The squared errors of `vouched` on the latest windows, before it had seen them."""
@@ -113,6 +113,7 @@ class Fit:
         self.seconds += new.seconds
         self.seconds_watched = max(self.seconds_watched, self.seconds)
         self._steady_seconds += new.seconds
+        self._has_new_terms = False
 
     def vouch(self) -> None:
         """Let the update law have the latest fit."""
@@ -146,8 +147,10 @@ class Fit:
             theta, precision = np.zeros((2, len(sizes)))
             theta[best.chosen] = best.coefficients / sizes[best.chosen]
             precision[best.chosen] = sizes[best.chosen] ** 2 / best.inverse.diagonal()
-            if (best.chosen != self._chosen).any():
-                self._chosen, self._steady_seconds = best.chosen, 0.0
+            changed, self._chosen = best.chosen != self._chosen, best.chosen
+            self._has_new_terms |= bool(changed.any())
+            if (changed & problem.named).any():
+                self._steady_seconds = 0.0
             if not (self.anchor.held.any() and self.anchor.release(theta, precision, unit)):
                 break
         self.theta = theta
@@ -199,7 +202,7 @@ class Fit:
         self._untested = latest = self.theta, Recall(information, evidence, ~free * weights)
         heard = total.counts >= _FEWEST_WINDOWS
         if self._probation.passed(total, heard, self.errors(total, self.anchor.values)):
-            self.vouched, self.recall = latest if self._steady_seconds else tested
+            self.vouched, self.recall = tested if self._has_new_terms else latest
             self.has_predicted = True
         elif not self.has_predicted:
             self.recall = Recall.towards(self.vouched, information.diagonal(), weights)
