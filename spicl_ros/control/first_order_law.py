@@ -38,6 +38,8 @@ class FirstOrderLaw:
         self._input_matrix = self.equations.input_matrix
         self._input_matrix.check_rank()
         self._top_speed = 0.0
+        self._goal: Floats = []
+        self._last_goal: Floats = []
         # From [φ(x), f₀(x), −e, ẋ_d] to Y(x)θ̂, Ke and ẋ_d − f₀(x) − Ke.
         known = [-np.eye(size)] if self.equations.relative_to == "known_dynamics" else []
         rest = np.hstack([np.zeros((size, self._own)), *known, *[np.eye(size)] * 2])
@@ -72,7 +74,7 @@ class FirstOrderLaw:
 
     def track(self, measured: Measurement, setpoint: Setpoint) -> Tracking:
         x = measured.position
-        desired = as_floats(setpoint.position, self._size, "the setpoint's position")
+        desired = self._goal = as_floats(setpoint.position, self._size, "the setpoint's position")
         velocity = as_floats(setpoint.velocity, self._size, "the setpoint's velocity")
         error = list(map(operator.sub, desired, x))
         factors = self._functions(*x) + error + velocity
@@ -105,8 +107,10 @@ class FirstOrderLaw:
         pass
 
     def batch(self, samples: Array) -> Generator[None, None, Batch]:
-        size = self._size
-        speed = samples[-1, 2 * size + 1]
+        size, seconds = self._size, samples[-1, 0] - samples[0, 0]
+        # A setpoint may also move in steps, with no velocity.
+        speed = samples[-1, 2 * size + 1] or math.dist(self._goal, self._last_goal or self._goal)
+        self._last_goal = self._goal
         self._top_speed = max(self._top_speed, speed)
         yield
         batch = self.equations.batch(
@@ -115,7 +119,7 @@ class FirstOrderLaw:
             samples[:-1, 2 * size + 2 :],
             moving=speed > _RESTING_SHARE_OF_TOP_SPEED * self._top_speed,
         )
-        drift = (batch.increments[..., -1].sum(axis=0) / (samples[-1, 0] - samples[0, 0])).tolist()
+        drift = (batch.increments[..., -1].sum(axis=0) / seconds).tolist()
         if is_sane(drift):
             self._credence.witness(drift)
         return batch

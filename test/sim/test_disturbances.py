@@ -5,6 +5,8 @@ import pytest
 
 from benchmarks import disturbances, plants
 from benchmarks.outcome import Outcome
+from spicl_ros import Setpoint, State
+from support.loops import PAPER_THETA, first_order, flow
 
 PAPER = ["-x1 - x2", "-0.5*x1 - 0.5*x2^2 - 0.5*x1^2*x2"]
 
@@ -44,6 +46,15 @@ def test_a_cubic_that_only_fits_small_motions_does_not_run_away_in_large_ones(gr
         "noise": 0.001,
     }
     assert Outcome(case).peak_error < 1.5 * Outcome(case | {"learn": False}).peak_error
+
+
+def test_a_setpoint_that_moves_in_steps_is_not_at_rest():
+    controller, x = first_order(), np.zeros(2)
+    for step, goal in enumerate(
+        np.repeat(np.random.default_rng(0).uniform(-1, 1, (30, 2)), 140, 0)
+    ):
+        x = flow(x, controller.step(step / 200, State(x), Setpoint(goal, [0, 0])), 1 / 200)
+    assert controller.theta == pytest.approx(PAPER_THETA, abs=2e-3)
 
 
 def test_a_model_returns_with_its_memory_when_the_plant_does():
