@@ -75,7 +75,7 @@ def explain(status: Status, indistinct: Sequence[str]) -> str:
 def explain_impossible(equations: Equations) -> str:
     source = "model_file" if equations.saved else "initial_model"
     return (
-        f"{source}: is not physically possible, so the nearest possible values are used for "
+        f"{source}: is not physically possible, so the controller starts without "
         f"{_listed(equations.impossible)}"
     )
 

@@ -27,7 +27,7 @@ class Equations:
         self.joints = settings.joints()
         self.saved = _saved_model(settings)
         self.impossible: list[str] = []
-        """The terms of the starting model that no machine could have, and were brought back."""
+        """The terms of the starting model that no machine could have, and were left out."""
 
     def model(self, theta: Array, uncertainties: Array, status: Status) -> Model:
         kept = np.abs(theta) > self.settings["sparsity.threshold"]
@@ -67,7 +67,8 @@ class Equations:
             except ExpressionError as error:
                 raise ModelFileError(f"{settings['model_file']}: {error}") from None
         if nearest_possible is not None:
-            given, start = start, nearest_possible(start)
+            # An impossible value says nothing, and the set's edge would be the boldest guess.
+            given, start = start, nearest_possible(start * (nearest_possible(start) == start))
             self.impossible = self.terms.names(start != given)
             errors[start != given] = 0.0
         if not math.hypot(*start) <= settings["projection.radius"] + settings["projection.margin"]:

@@ -16,6 +16,7 @@ from spicl_ros.control.trajectory import Bounds
 from spicl_ros.learning.estimator import Drive
 from spicl_ros.learning.window import Batch
 from spicl_ros.safety.credence import Credence
+from spicl_ros.safety.drift_gauge import DriftGauge
 from spicl_ros.settings.settings import Settings
 
 _RESTING_SHARE_OF_TOP_SPEED = 1e-3
@@ -44,14 +45,15 @@ class FirstOrderLaw:
         known = [-np.eye(size)] if self.equations.relative_to == "known_dynamics" else []
         rest = np.hstack([np.zeros((size, self._own)), *known, *[np.eye(size)] * 2])
         self._to_parts = np.vstack([np.zeros((2 * size, rest.shape[1])), rest])
-        self._credence = Credence(size)
+        self._gauge = DriftGauge(self._accounted)
+        self._credence = Credence(size, self._gauge)
         self._doubts = settings["memory.kind"] == "average"
         self._elapsed = 0.0
         self.tune(settings)
 
     @property
     def efforts(self) -> dict[str, float]:
-        return {"credence": min(self._credence.shares)}
+        return {"credence": self._credence.least_share}
 
     def tune(self, settings: Settings) -> None:
         gain = feedback_gain(settings["K"], self._size)
@@ -70,6 +72,7 @@ class FirstOrderLaw:
 
     def complete(self, measured: Measurement, elapsed: float | None) -> Measurement:
         self._elapsed = elapsed or 0.0
+        self._gauge.see(measured.position, elapsed)
         return measured
 
     def track(self, measured: Measurement, setpoint: Setpoint) -> Tracking:
@@ -86,7 +89,7 @@ class FirstOrderLaw:
         return command, error, [*x, *error, math.hypot(*velocity)]
 
     def apply(self, command: Array, is_limited: bool) -> None:
-        pass
+        self._gauge.send(command)
 
     def hold(self, measured: Measurement, position: Floats) -> Array:
         """Uses as much of the model and of g as can still be evaluated."""
@@ -94,7 +97,9 @@ class FirstOrderLaw:
         values = self._functions(*x)
         values = values if is_sane(values) else [0.0] * len(values)
         factors = [*values, *map(operator.sub, position, x), *[0.0] * self._size]
-        return self._input_matrix.solve(x, self._rate(factors))[0]
+        command = self._input_matrix.solve(x, self._rate(factors))[0]
+        self._gauge.send(command)
+        return command
 
     def blind(self, position: Floats) -> Array:
         """Nothing: with no feedback, a command would drive the state away."""
@@ -107,22 +112,18 @@ class FirstOrderLaw:
         pass
 
     def batch(self, samples: Array) -> Generator[None, None, Batch]:
-        size, seconds = self._size, samples[-1, 0] - samples[0, 0]
+        size = self._size
         # A setpoint may also move in steps, with no velocity.
         speed = samples[-1, 2 * size + 1] or math.dist(self._goal, self._last_goal or self._goal)
         self._last_goal = self._goal
         self._top_speed = max(self._top_speed, speed)
         yield
-        batch = self.equations.batch(
+        return self.equations.batch(
             samples[1:, 0] - samples[:-1, 0],
             samples[:, 1 : size + 1],
             samples[:-1, 2 * size + 2 :],
             moving=speed > _RESTING_SHARE_OF_TOP_SPEED * self._top_speed,
         )
-        drift = (batch.increments[..., -1].sum(axis=0) / seconds).tolist()
-        if is_sane(drift):
-            self._credence.witness(drift)
-        return batch
 
     def drive(self, samples: Array) -> Drive:
         """Y at the step's middle sample, times ∫e dt."""
@@ -139,6 +140,11 @@ class FirstOrderLaw:
             return self._to_rate.dot(factors)
         modelled, feedback, rest = self._to_parts.dot(factors).reshape(3, -1).tolist()
         return np.array(list(map(operator.sub, rest, self._credence.believed(modelled, feedback))))
+
+    def _accounted(self, x: Floats, command: Array) -> Array:
+        """f₀(x) + g(x)u."""
+        known = self._functions(*x)[self._own :]
+        return self._input_matrix.apply(np.array([x] * 3), command[None])[0] + (known or 0.0)
 
     def _compose(self) -> None:
         self._to_rate = self._to_parts[2 * self._size :] - self._to_parts[: self._size]

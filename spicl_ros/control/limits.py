@@ -7,6 +7,7 @@ import numpy as np
 from spicl_ros.arrays import Array
 from spicl_ros.control.law import Floats
 from spicl_ros.control.modes import Fault
+from spicl_ros.safety.authority import effort_limit
 from spicl_ros.settings.settings import Settings
 
 
@@ -15,10 +16,9 @@ class Limits:
 
     def __init__(self, settings: Settings, effort: Array) -> None:
         self._joints, inputs = settings.joints(), len(effort)
-        command = settings.vector("limits.command", inputs, each="input")
         rate = settings.vector("limits.command_rate", inputs, each="input")
         error = settings.vector("limits.tracking_error", len(self._joints))
-        self._command = np.where(command > 0.0, command, effort)
+        self._command = effort_limit(settings, effort)
         self._rate = np.where(rate > 0.0, rate, np.inf) if rate.any() else None
         self.tracking_error: Array = np.where(error > 0.0, error, np.inf)
         self.state_timeout: float = settings["limits.state_timeout"] or np.inf

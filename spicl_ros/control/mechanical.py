@@ -107,7 +107,10 @@ class Mechanical(Equations):
     def _possible_set(self) -> PossibleSet:
         effort = speed = np.full(len(self.joints), np.inf)
         if self.urdf is not None:
-            effort, speed = effort_limit(self.settings, self.urdf.effort), self.urdf.speed
+            effort, speed = self.urdf.effort, self.urdf.speed
+            # A cautious limits.command makes no machine impossible.
+            stated = effort_limit(self.settings, effort)
+            effort = np.where(np.isfinite(effort), np.maximum(effort, stated), stated)
         bodies = self.body.bodies(effort) if self.body else {}
         return PossibleSet(self.terms.labels, self.terms.library, effort, speed, bodies)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Generator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,24 +21,13 @@ from spicl_ros.errors import ConfigError
 from spicl_ros.learning.estimator import Drive
 from spicl_ros.learning.window import Batch
 from spicl_ros.safety.authority import Authority
-from spicl_ros.safety.blockage import Blockage
-from spicl_ros.safety.collision import Collision
 from spicl_ros.safety.held_load import HeldLoad, borne_out, is_on_track
+from spicl_ros.safety.obstacles import Obstacles, Step
 from spicl_ros.settings.settings import Settings
 
 LARGEST_LEAP = 0.1
 _SETTLING_SECONDS = 1.0
 """An arm that moves this long after its plan stopped is being moved by something else."""
-
-
-@dataclass(slots=True)
-class _Step:
-    desired: tuple[Array, Array, Array]
-    velocity: Floats
-    planned_velocity: Floats
-    error: Floats
-    modelled: Array
-    feedback: Array
 
 
 class MechanicalLaw:
@@ -49,13 +38,20 @@ class MechanicalLaw:
     goes into Y, so θ̂ is no part of the loop. A record is [q, v, −s, lag of v, measured effort].
     """
 
+    _latest: Step | None
+    _earlier: Step | None
+    _held: HeldLoad | None
+    _held_at: Floats
+    _goal: Floats
+    _learned: Array
+
     def __init__(self, settings: Settings) -> None:
         equations = self.equations = Mechanical(settings)
         size = self._size = len(equations.joints)
         for joint in np.flatnonzero(equations.inertia <= 0.0)[:1]:
             raise ConfigError(
                 f"inertia: that of '{equations.joints[joint]}' is not known. Set urdf, inertia, "
-                "or an initial_model such as '0.5*a'"
+                "or an initial_model with a positive a, such as '0.5*a'"
             )
         self.bounds, is_rotary = Bounds.none(size, size), np.ones(size, dtype=bool)
         if urdf := equations.urdf:
@@ -72,7 +68,7 @@ class MechanicalLaw:
         self._zeros = [0.0] * size
         self._elapsed, self._rested = 0.0, 0.0
         self._is_proven = False
-        self._offset = Offset(size)
+        self._offset, self._obstacles = Offset(size), Obstacles(equations.joints)
         self.tune(settings)
         self.let_go()
 
@@ -80,7 +76,7 @@ class MechanicalLaw:
         root = np.sqrt(self.equations.inertia)
         gain = root[:, None] * feedback_gain(settings["K"], self._size) * root
         alpha, one = settings["alpha"], np.eye(self._size)
-        self.authority = Authority(settings, self.bounds.effort, alpha * gain.diagonal())
+        self.authority = Authority(settings, self.bounds.effort, self.equations.inertia)
         # From [q, v, −e, v_d, a_d] to q_d, v_d, a_d, q, (v + v_r)/2, a_r, −s and −K·inertia·s.
         mixing: list[list[float]] = [
             [1, 0, 1, 0, 0],
@@ -95,12 +91,9 @@ class MechanicalLaw:
         self._stiffness, self._compliance = alpha * gain.diagonal(), 1.0 / gain.diagonal()
         self._offset.tune(settings["offset_rate"], self.authority)
         self._learns = settings["learn"]
-        self._blockage = Blockage(gain.diagonal(), self.authority.capacity)
-        self._collision = Collision(gain.diagonal().tolist(), self.authority.capacity.tolist())
-        # Without the offset, any load leaves an error, and cannot be told from an obstacle.
-        self._takes_up_loads = (
-            self._learns and self._offset.rate and self.authority.offset.largest.all()
-        )
+        give = self._offset.share_left / self._stiffness
+        self._obstacles.blockage.tune(gain.diagonal(), self.authority.capacity, give)
+        self._obstacles.collision.tune(gain.diagonal(), self.authority.capacity)
 
     @property
     def efforts(self) -> dict[str, float]:
@@ -122,7 +115,8 @@ class MechanicalLaw:
         self._is_proven = is_proven
         if self._offset.rate and self._held is None and self._latest is not None:
             before, self._learned = self._learned, self._bounded(*self._latest.desired)
-            self._offset.hand_over(self._learned - before, self._latest.error)
+            # The offset gives up what the model takes on, so the command does not jump.
+            self._offset.set(self._offset.effort - (self._learned - before))
 
     def read(self, state: State) -> Measurement | None:
         position = as_floats(state.position, self._size, "the state's position")
@@ -159,7 +153,7 @@ class MechanicalLaw:
             self._end_hold()
         self._learned = learned
         modelled = self._model.known(mixed[3], mixed[4], mixed[5]) + learned
-        step = _Step(desired, v, v_d, error, modelled, feedback)
+        step = Step(desired, v, v_d, error, modelled, feedback)
         self._earlier, self._latest = self._latest, step
         self._rested = self._rested + self._elapsed if q_d == self._goal else 0.0
         self._goal = q_d
@@ -171,7 +165,7 @@ class MechanicalLaw:
     def apply(self, command: Array, is_limited: bool) -> None:
         step, elapsed = self._latest, self._elapsed
         assert step is not None
-        if reason := self._obstacle(step, command):
+        if reason := self._obstacles.met(step, command, elapsed, self._is_proven and self._learns):
             self._offset.effort[:] = 0.0
             raise Fault(reason)
         self._offset.advance(step.feedback if self._learns and not is_limited else None, elapsed)
@@ -184,6 +178,9 @@ class MechanicalLaw:
         self._held.shed(np.array(error), self._stiffness, self._elapsed)
         mixed = self._mixing.dot(q + measured.velocity + error + zeros + zeros).reshape(8, -1)
         load = self.authority.both.clip(self._held.effort)
+        self._carried = load + self._stiffness * error
+        self._learned = self.authority.learned.clip(load)
+        self._offset.effort = load - self._learned
         return self._model.known(mixed[3], mixed[4], mixed[5]) + mixed[7] + load
 
     def blind(self, position: Floats) -> Array:
@@ -195,10 +192,9 @@ class MechanicalLaw:
         return self._model.known(q, still, still) + load
 
     def let_go(self) -> None:
-        self._offset.effort, self._learned = np.zeros((2, self._size))
-        self._latest: _Step | None = None
-        self._earlier: _Step | None = None
-        self._held: HeldLoad | None = None
+        self._offset.effort, self._learned, self._carried = np.zeros((3, self._size))
+        self._obstacles.restart()
+        self._latest = self._earlier = self._held = None
         self._held_at = self._goal = self._zeros
 
     def restart(self) -> None:
@@ -240,21 +236,6 @@ class MechanicalLaw:
         floats = as_floats(values, self._size, name)
         return floats if is_sane(floats) else []
 
-    def _obstacle(self, step: _Step, command: Array) -> str:
-        joints, error, elapsed = self.equations.joints, step.error, self._elapsed
-        joint = self._collision.thrown_joint(step.velocity, step.planned_velocity, error, elapsed)
-        if joint is not None:
-            return f"collision: the arm was halted, and {joints[joint]} thrown aside"
-        if self._is_proven and self._takes_up_loads:
-            joint = self._blockage.blocked_joint(command, step.modelled, error, elapsed)
-        if joint is None:
-            return ""
-        return (
-            f"{joints[joint]} is blocked: it pressed with an effort of "
-            f"{abs(command - step.modelled)[joint]:.3g} beyond its model, and stayed "
-            f"{abs(error[joint]):.2g} behind"
-        )
-
     def _bounded(self, q: Array, v: Array, a: Array) -> Array:
         """The learned effort, and none for a joint whose terms have no value here."""
         learned = self._model.learned(q, v, a)
@@ -273,8 +254,7 @@ class MechanicalLaw:
         return borne_out(static, self._offset.effort + step.feedback)
 
     def _end_hold(self) -> None:
-        """The offset takes over where the hold's load differed from the model's."""
-        assert self._held is not None
-        carried = self._held.effort - self._static(self._held_at)
+        """The offset takes over where the hold's static effort differed from the model's."""
+        carried = self._carried - self._static(self._held_at)
         self.let_go()
         self._offset.set(carried)

@@ -4,7 +4,6 @@ import numpy as np
 
 from spicl_ros.arrays import Array
 from spicl_ros.safety.authority import Authority
-from spicl_ros.safety.held_load import borne_out, is_on_track
 
 _LEAK, _OPPOSED_LEAK = 0.3, 5.0
 """Per second. An offset that the feedback opposes is stale, and would hunt against friction."""
@@ -40,12 +39,7 @@ class Offset:
         shares = np.where(self.effort * feedback < 0.0, kept_if_opposed, kept)
         self.set(shares * self.effort + min(self.rate * elapsed, 1.0) * feedback)
 
-    def hand_over(self, learned: Array, error: list[float]) -> None:
-        """Give up the effort that the model has `learned` just now, so the command does not jump.
-
-        A joint that lags was short of effort, and keeps what the model adds beyond the offset.
-        """
-        effort = self.effort - learned
-        if not is_on_track(error):
-            effort = np.where(learned * error > 0.0, borne_out(self.effort, -learned), effort)
-        self.set(effort)
+    @property
+    def share_left(self) -> Array:
+        """The share of a steady load that stays with each joint's feedback."""
+        return np.where(self._bound.largest > 0.0, _LEAK / (_LEAK + self.rate), 1.0)

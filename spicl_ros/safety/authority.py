@@ -7,8 +7,8 @@ import numpy as np
 from spicl_ros.arrays import Array
 from spicl_ros.settings.settings import Settings
 
-_ERROR_IF_UNLIMITED = 2.0
-"""A joint with no effort limit is given its feedback's effort at this error, in rad or m."""
+_ACCELERATION_IF_UNLIMITED = 600.0
+"""Times its inertia, this stands in for a joint's effort limit. It lifts a pendulum 3 cm long."""
 
 
 class Bound:
@@ -28,14 +28,15 @@ class Bound:
 class Authority:
     """The bounds on the `learned` effort and on the `offset`, as shares of `capacity`."""
 
-    def __init__(self, settings: Settings, urdf_limit: Array, stiffness: Array) -> None:
-        size, stated = len(stiffness), effort_limit(settings, urdf_limit)
-        self.capacity = np.where(np.isfinite(stated), stated, _ERROR_IF_UNLIMITED * stiffness)
+    def __init__(self, settings: Settings, urdf_limit: Array, inertia: Array) -> None:
+        size, stated = len(inertia), effort_limit(settings, urdf_limit)
+        self.capacity = np.where(np.isfinite(stated), stated, _ACCELERATION_IF_UNLIMITED * inertia)
         self.learned = Bound(self.capacity * settings.vector("limits.learned_effort", size))
         self.offset = Bound(self.capacity * settings.vector("limits.offset", size))
         self.both = Bound(self.learned.largest + self.offset.largest)
 
 
 def effort_limit(settings: Settings, urdf_limit: Array) -> Array:
-    """What each joint can exert. A user who raises limits.command knows better than the URDF."""
-    return np.maximum(urdf_limit, settings.vector("limits.command", len(urdf_limit), each="input"))
+    """limits.command, or where that is 0, the URDF's limit, which may be infinite."""
+    command = settings.vector("limits.command", len(urdf_limit), each="input")
+    return np.where(command > 0.0, command, urdf_limit)

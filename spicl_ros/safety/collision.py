@@ -2,14 +2,14 @@
 
 import math
 
+import numpy as np
+
+from spicl_ros.arrays import Array
+
 _THROWN_SPEED = 0.6
 _HALTED_SPEED = 0.3
 _HALTED_SHARE = 0.05
 """Of the effort limit. A joint whose damping exerts less is too soft to throw another."""
-
-_PLAN_JUMP = 0.1
-_CATCHING_UP_SECONDS = 0.3
-"""After a jump in the plan, joints are ahead of it and behind it with no obstacle."""
 
 
 class Collision:
@@ -19,25 +19,18 @@ class Collision:
     too, but halts no strong one. Speeds are in rad/s, against the plan's.
     """
 
-    def __init__(self, damping: list[float], capacity: list[float]) -> None:
-        self._halted = [
-            max(_HALTED_SPEED, _HALTED_SHARE * limit / each)
-            for each, limit in zip(damping, capacity, strict=True)
-        ]
-        self._plan: list[float] = []
-        self._catching_up = 0.0
+    def __init__(self) -> None:
         self._seen_once = False
 
+    def tune(self, damping: Array, capacity: Array) -> None:
+        self._halted = np.maximum(_HALTED_SPEED, _HALTED_SHARE * capacity / damping).tolist()
+
     def thrown_joint(
-        self, velocity: list[float], planned: list[float], error: list[float], elapsed: float
+        self, velocity: list[float], planned: list[float], error: list[float]
     ) -> int | None:
         """`error` is desired − measured position. One reading alone may be a glitch."""
-        before, self._plan = self._plan, planned
-        self._catching_up -= elapsed
-        if not before or math.dist(planned, before) > _PLAN_JUMP:
-            self._catching_up = _CATCHING_UP_SECONDS
         thrown = None
-        if self._catching_up <= 0.0 and math.dist(velocity, planned) > _THROWN_SPEED:
+        if math.dist(velocity, planned) > _THROWN_SPEED:
             thrown = self._thrown(velocity, planned, error)
         seen_before, self._seen_once = self._seen_once, thrown is not None
         return thrown if seen_before else None

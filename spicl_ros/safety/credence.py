@@ -2,7 +2,8 @@
 
 import math
 import operator
-from collections.abc import Sequence
+
+from spicl_ros.safety.drift_gauge import DriftGauge
 
 _UPDATES_PER_TIME_CONSTANT = 10.0
 """More would only cost time."""
@@ -12,7 +13,7 @@ _SMALL_SHARE = 0.04
 
 _MEAN_SQUARE_SECONDS = 5.0
 _HEADROOM = 2.0
-"""A right model is ahead of the drift that has been measured, by about one period's growth."""
+"""A right model is ahead of the drift that has been measured, by a few steps' growth."""
 
 
 class Credence:
@@ -30,23 +31,23 @@ class Credence:
     filter's lag, a wrong model leaves no more error than having none.
     """
 
-    def __init__(self, size: int) -> None:
-        self.shares = [1.0] * size
+    def __init__(self, size: int, gauge: DriftGauge) -> None:
+        self._gauge = gauge
+        self._latest: tuple[list[float], list[float]] = [], []
+        self._shares = [1.0] * size
         self._filters = [(0.0, 0.0, 0.0)] * size
-        self._ceilings, self._has_witnessed = [math.inf] * size, False
+        self._ceilings, self._has_measured = [0.0] * size, False
         self._unweighed, self._believes_all = 0.0, False
         self.tune([1.0] * size)
+
+    @property
+    def least_share(self) -> float:
+        return min([1.0, *(b / m for m, b in zip(*self._latest, strict=True) if m)])
 
     def tune(self, rates: list[float]) -> None:
         """`rates` is the diagonal of K."""
         self._rates = rates
         self._period = 1.0 / (_UPDATES_PER_TIME_CONSTANT * max(rates))
-
-    def witness(self, drift: Sequence[float]) -> None:
-        """Take a measurement of r. Until the first, the starting model is taken at its word."""
-        sizes = [_HEADROOM * abs(value) for value in drift]
-        self._ceilings = list(map(max, self._ceilings, sizes)) if self._has_witnessed else sizes
-        self._has_witnessed = True
 
     def is_settled(self, elapsed: float) -> bool:
         """Take a step's time. True if the whole model was believed, and no new look is due."""
@@ -59,18 +60,29 @@ class Credence:
 
     def believed(self, modelled: list[float], feedback: list[float]) -> list[float]:
         """From m and Ke, the drift to cancel."""
-        if saturates := any(map(operator.gt, map(abs, modelled), self._ceilings)):
-            modelled = [max(-c, min(m, c)) for m, c in zip(modelled, self._ceilings, strict=True)]
+        claimed = modelled
+        if any(map(operator.gt, map(abs, modelled), self._ceilings)):
+            modelled = self._saturated(modelled)
         if self._unweighed >= self._period and math.isfinite(sum(modelled) + sum(feedback)):
             self._weigh(modelled, feedback, self._unweighed)
             self._unweighed = 0.0
-        self._believes_all = not saturates and min(self.shares) == 1.0
-        return list(map(operator.mul, self.shares, modelled))
+        believed = list(map(operator.mul, self._shares, modelled))
+        self._latest, self._believes_all = (claimed, believed), believed == claimed
+        return believed
+
+    def _saturated(self, modelled: list[float]) -> list[float]:
+        """Until a command has acted, the starting model is taken at its word."""
+        if drift := self._gauge.read(self._period):
+            sizes = [_HEADROOM * abs(value) for value in drift]
+            self._ceilings, self._has_measured = list(map(max, self._ceilings, sizes)), True
+        if not self._has_measured:
+            return modelled
+        return [max(-c, min(m, c)) for m, c in zip(modelled, self._ceilings, strict=True)]
 
     def _weigh(self, modelled: list[float], feedback: list[float], elapsed: float) -> None:
         shares, filters, slow = [], [], min(elapsed / _MEAN_SQUARE_SECONDS, 1.0)
         for m, unexplained, share, rate, (model, used, mean_square) in zip(
-            modelled, feedback, self.shares, self._rates, self._filters, strict=True
+            modelled, feedback, self._shares, self._rates, self._filters, strict=True
         ):
             quick = min(rate * elapsed, 1.0)
             model += quick * (m - model)
@@ -80,4 +92,4 @@ class Credence:
             borne, claimed = 2.0 * drift * model + _SMALL_SHARE * mean_square, model * model
             shares.append(1.0 if borne >= claimed else borne / claimed if borne > 0.0 else 0.0)
             filters.append((model, used, mean_square))
-        self.shares, self._filters = shares, filters
+        self._shares, self._filters = shares, filters

@@ -81,13 +81,14 @@ def test_an_impossible_file_opens_whole_and_the_controller_says_what_it_changed(
     assert "model_file: is not physically possible" in health.message
     assert "mass" in health.values["impossible_terms"]
     assert_possible(model)
+    assert model.coefficients["shoulder"] == {"sign(v)": 5}
     assert model.coefficients["elbow"] == {"a": 0.3, "v": 2, "sign(v)": 3}
     assert path.read_text() == IMPOSSIBLE
 
     for _ in range(50):
         errors = arm.run(0.2)
         assert_possible(arm.controller.model)
-    assert max(arm.speeds) < 3
+    assert max(arm.speeds) < 1.5
     assert rms(errors) < 1e-3
     arm.controller.save_model()
     assert_possible(Model.load(path))

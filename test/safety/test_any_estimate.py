@@ -95,6 +95,18 @@ def test_the_bounds_are_live_and_a_model_that_meets_one_is_reported():
         arm.controller.set_parameters({"limits.offset": 40})
 
 
+@pytest.mark.parametrize(("limit", "expected"), [(12.0, 0.1 * 12), (0.0, 0.1 * 600 * 0.01)])
+def test_with_no_urdf_the_bound_is_a_share_of_the_command_limit(limit, expected):
+    controller = first_order(
+        system="mechanical",
+        joints=["j"],
+        initial_model=["0.01*a + 9"],
+        limits__command=limit,
+        limits__learned_effort=0.1,
+    )
+    assert controller.step(0, State([0.0], [0.0])) == pytest.approx([expected])
+
+
 @pytest.mark.parametrize("mass", [-50.0, 500.0])
 def test_the_watchdog_holds_with_a_wild_published_model(mass):
     arm = Arm()

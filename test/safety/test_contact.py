@@ -98,6 +98,32 @@ def test_a_sudden_load_is_no_obstacle(mass, rests):
     assert arm.payload == pytest.approx(1.5 if rests else mass, abs=0.15)
 
 
+def test_a_fault_is_cleared_without_a_jerk_after_the_load_was_lost():
+    arm = Arm(payload=5)
+    arm.run(6)
+    arm.come_to_rest()
+    arm.plan = lambda t: Setpoint(STILL * np.nan, STILL)
+    arm.run(0.1)
+    arm.plant.set_payload(0)
+    arm.run(2)
+    arm.controller.clear_fault()
+    arm.speeds = []
+    arm.run(3, follow_reference=False)
+    assert arm.controller.fault == ""
+    assert max(arm.speeds) < 0.1
+
+
+def test_a_blockage_is_noticed_while_someone_tunes():
+    arm = converged(limits__offset=[0.4, 0.4, 0.4, 0.4, 0.4, 0])
+    arm.come_to_rest()
+    state = arm.plant.measure()
+    state.position[1] += 0.1
+    for _ in range(40):
+        arm.controller.set_parameters({"lambda": 1.0})
+        arm.run(0.04, lambda t, _: (t, state))
+    assert "shoulder is blocked" in arm.controller.fault
+
+
 def test_steps_and_corners_in_the_plan_are_no_obstacle():
     arm = converged()
     arm.come_to_rest()
@@ -110,7 +136,8 @@ def test_steps_and_corners_in_the_plan_are_no_obstacle():
 
     def zigzag(t):
         phase = (t - began) % 1
-        return Setpoint(here + signs * (abs(phase - 0.5) - 0.2), signs * np.sign(phase - 0.5))
+        position = here + signs * (0.3 + 1.5 * (abs(phase - 0.5) - 0.5))
+        return Setpoint(position, 1.5 * signs * np.sign(phase - 0.5))
 
     arm.plan = zigzag
     arm.run(3)

@@ -48,6 +48,19 @@ def test_a_cubic_that_only_fits_small_motions_does_not_run_away_in_large_ones(gr
     assert Outcome(case).peak_error < 1.5 * Outcome(case | {"learn": False}).peak_error
 
 
+@pytest.mark.parametrize("learns", [False, True])
+def test_a_right_model_still_holds_a_plant_that_feedback_alone_cannot(learns):
+    case = {
+        "joints": ["x"],
+        "dynamics": ["15*x^3"],
+        "initial_model": ["15*x^3"],
+        "initial_state": 0.01,
+        "expressions": ["step(t - 1)"],
+        "duration": 3,
+    }
+    assert Outcome(case | {"learn": learns}).run.error_norms[-1] < 1e-3
+
+
 def test_a_setpoint_that_moves_in_steps_is_not_at_rest():
     controller, x = first_order(), np.zeros(2)
     for step, goal in enumerate(
