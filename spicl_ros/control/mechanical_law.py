@@ -173,8 +173,11 @@ class MechanicalLaw:
     def hold(self, measured: Measurement, position: Floats) -> Array:
         q, zeros = measured.position, self._zeros
         error = self._encoders.error(position, q)
-        if self._held is None or position != self._held_at:
-            self._held, self._held_at = HeldLoad(self._load(position, with_offset=True)), position
+        if self._held is None:
+            self._held = HeldLoad(self._load(position, with_offset=True))
+        elif position != self._held_at:
+            self._held.effort += self._static(position) - self._static(self._held_at)
+        self._held_at = position
         self._held.shed(np.array(error), self._stiffness, self._elapsed)
         mixed = self._mixing.dot(q + measured.velocity + error + zeros + zeros).reshape(8, -1)
         load = self.authority.both.clip(self._held.effort)

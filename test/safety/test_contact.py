@@ -113,6 +113,19 @@ def test_a_fault_is_cleared_without_a_jerk_after_the_load_was_lost():
     assert max(arm.speeds) < 0.1
 
 
+def test_a_hold_keeps_a_load_that_was_never_weighed_through_a_loss_of_states():
+    arm = converged()
+    arm.come_to_rest()
+    arm.plant.set_payload(4)
+    arm.run(3)
+    where = arm.plant.position
+    arm.plan = lambda t: Setpoint(STILL * np.nan, STILL)
+    arm.run(0.5)
+    arm.controller.lose_states(0.002)
+    arm.run(2)
+    assert arm.plant.position == pytest.approx(where, abs=0.01)
+
+
 def test_a_blockage_is_noticed_while_someone_tunes():
     arm = converged(limits__offset=[0.4, 0.4, 0.4, 0.4, 0.4, 0])
     arm.come_to_rest()
