@@ -39,7 +39,7 @@ def run(options: argparse.Namespace) -> dict[str, Any]:
             Reference(configuration.settings(REFERENCE))
     if configuration.has(WATCHDOG):
         Holder(configuration.settings(WATCHDOG))
-    size, warnings = len(controller.theta), advice(controller.equations, rate)
+    size, warnings = len(controller.theta), advice(controller.equations, controller.settings, rate)
     if not options.json:
         say(f"{configuration.path} is valid, with {size} coefficients.\n")
         _print(theorem)

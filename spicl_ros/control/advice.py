@@ -1,35 +1,65 @@
 """Settings that are valid, and likely to disappoint."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from spicl_ros.arrays import Array
 from spicl_ros.control.diagnostics import explain_impossible
 from spicl_ros.control.equations import Equations
 from spicl_ros.control.feedback_gain import feedback_gain
 from spicl_ros.control.mechanical import Mechanical
+from spicl_ros.errors import quote
+from spicl_ros.safety.authority import effort_limit
+from spicl_ros.settings.settings import Settings
 
 _LIKELY_FRICTION_SHARE = 0.03
 _LARGE_ERROR = 0.1
 
 
-def advice(equations: Equations, rate: float | None) -> list[str]:
-    """`rate` is that of the states, if it is known."""
-    settings, found = equations.settings, []
+def advice(equations: Equations, settings: Settings, rate: float | None) -> list[str]:
+    """`settings` are those in force, and `rate` is that of the states, if it is known."""
+    found = []
     if equations.impossible:
         found.append(explain_impossible(equations))
     gain = feedback_gain(settings["K"], len(equations.joints))
     if rate is not None and np.linalg.eigvalsh(gain)[-1] >= rate:
-        found.append(f"K: the sampled loop rings above {rate:g} and is unstable above {2 * rate:g}")
+        found.append(
+            f"K: the sampled loop rings above {rate:.4g} and is unstable above {2 * rate:.4g}"
+        )
     if settings["update.step"] == "explicit" and settings["sparsity.weights"] == "adaptive":
         found.append("update.step: explicit steps leave no exact zeros, and need a small gamma")
     if settings["sparsity.weights"] == "uniform" and settings["lambda"] >= 1.0:
         found.append("lambda: with uniform weights, this may hold every coefficient at zero")
-    if isinstance(equations, Mechanical) and equations.urdf is not None:
-        stiffness = settings["alpha"] * gain.diagonal() * equations.inertia
-        limits = np.where(np.isfinite(equations.urdf.effort), equations.urdf.effort, 0.0)
-        for joint in np.flatnonzero(stiffness * _LARGE_ERROR < _LIKELY_FRICTION_SHARE * limits):
-            found.append(
-                f"inertia: at {equations.inertia[joint]:.2g}, {equations.joints[joint]} has a "
-                f"stiffness of only {stiffness[joint]:.2g}, which its friction may defeat. "
-                "A URDF leaves out the rotor; add it"
-            )
+    if isinstance(equations, Mechanical):
+        found += _about_the_urdf(equations, settings, gain.diagonal())
     return found
+
+
+def _about_the_urdf(equations: Mechanical, settings: Settings, gains: Array) -> Iterator[str]:
+    joints = equations.joints
+    if (urdf := equations.urdf) is None or (body := equations.body) is None:
+        return
+    stiffness = settings["alpha"] * gains * equations.inertia
+    limits = np.where(np.isfinite(urdf.effort), urdf.effort, 0.0)
+    for joint in np.flatnonzero(stiffness * _LARGE_ERROR < _LIKELY_FRICTION_SHARE * limits):
+        yield (
+            f"inertia: at {equations.inertia[joint]:.2g}, {joints[joint]} has a stiffness of only "
+            f"{stiffness[joint]:.2g}, which its friction may defeat. "
+            "A URDF leaves out the rotor; add it"
+        )
+    for name in urdf.misplaced:
+        yield (
+            f"joints: {quote(name)} is not listed, so it is assumed at 0, which is outside its "
+            "limits. The gravity torque may be wrong"
+        )
+    if equations.leaves_out_gravity:
+        return
+    if not body.nominal.any():
+        yield "urdf: no link that moves has a mass, so there is no gravity torque to hold the arm"
+    gravity, limits = body.largest_gravity, effort_limit(settings, urdf.effort)
+    for joint in np.flatnonzero(gravity > limits):
+        yield (
+            f"urdf: gravity needs up to {gravity[joint]:.3g} at {joints[joint]}, which is past "
+            f"its effort limit of {limits[joint]:g}"
+        )

@@ -10,6 +10,7 @@ import numpy as np
 from spicl_ros.arrays import Array
 from spicl_ros.control.clock import Clock, Tick
 from spicl_ros.control.diagnostics import Diagnostics, diagnose
+from spicl_ros.control.feedback_gain import check_stable, feedback_gain
 from spicl_ros.control.follower import Follower
 from spicl_ros.control.hold_position import HoldPosition
 from spicl_ros.control.law import Floats, Measurement
@@ -26,6 +27,9 @@ from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.settings import Settings, check_values
 from spicl_ros.settings.shipped import find_config
 from spicl_ros.settings.table import CONTROLLER
+
+_STATES_FOR_A_RATE = 100
+"""By then, the clock has forgotten a first interval that was odd."""
 
 
 class Controller:
@@ -114,6 +118,8 @@ class Controller:
     def set_parameters(self, changes: Mapping[str, object]) -> None:
         """Change live parameters, all or none: a refused value raises ConfigError."""
         settings = self.settings.changed_live(changes)
+        if settings["K"] != self.settings["K"]:
+            check_stable(feedback_gain(settings["K"], len(self.joints)), self.rate)
         gains = Gains.from_settings(settings, self.equations.terms.layout.size)
         limits = Limits(settings, self._law.bounds.effort)
         self._law.tune(settings)
@@ -152,6 +158,15 @@ class Controller:
     def time(self) -> float | None:
         """The stamp of the latest state that was used."""
         return self._clock.now
+
+    @property
+    def rate(self) -> float | None:
+        """States per second, as their stamps show. None until there have been enough to tell."""
+        return (
+            1.0 / self._clock.period
+            if self._counts["states"] > _STATES_FOR_A_RATE and self._clock.period
+            else None
+        )
 
     @property
     def error(self) -> Array:

@@ -24,3 +24,11 @@ def feedback_gain(value: float | tuple[float, ...], size: int) -> Array:
     if smallest <= 0.0:
         raise ConfigError(f"K: must be positive definite; its smallest eigenvalue is {smallest:g}")
     return matrix
+
+
+def check_stable(gain: Array, rate: float | None) -> None:
+    """Refuse a K whose correction, held for one state, is over twice the error."""
+    if rate is not None and np.linalg.eigvalsh(gain)[-1] > 2.0 * rate:
+        raise ConfigError(
+            f"K: is unstable above {2.0 * rate:.4g}, with the {rate:.4g} states a second that come"
+        )

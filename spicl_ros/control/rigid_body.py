@@ -1,5 +1,6 @@
 """The URDF's rigid-body dynamics, from Pinocchio, as a regressor of inertial parameters."""
 
+from functools import cached_property
 from typing import Any
 from xml.etree import ElementTree
 
@@ -89,6 +90,11 @@ class RigidBody:
         """The effort that holds the URDF's own links."""
         spread = self._spread
         return self._gravity(self._model, self._data, spread.dot(q) + self._offset).dot(spread)
+
+    @cached_property
+    def largest_gravity(self) -> Array:
+        """Of each joint, over poses spread through the joints' range."""
+        return np.abs([self.gravity(q) for q in self._poses]).max(axis=0)
 
     def bodies(self, effort_limit: Array) -> dict[str, Body]:
         """Each link that moves, and the largest payload that the arm holds in half its poses."""

@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from spicl_ros.errors import ConfigError, quote, suggest
+from spicl_ros.model.urdf_checks import check_joint, check_link
 from spicl_ros.settings.settings import Settings
 
 MOST_BYTES = 10_000_000
@@ -31,6 +32,7 @@ class Urdf:
     """Meshes are dropped, joints that nothing drives are fixed at zero, and mimics follow.
 
     `lower`, `upper`, `speed` and `effort` are the controlled joints' limits, or infinity.
+    `misplaced` names the joints, among or before those that move, that cannot stand at zero.
     """
 
     def __init__(self, source: str | bytes, joints: Sequence[str], payload_link: str = "") -> None:
@@ -47,8 +49,9 @@ class Urdf:
         self.is_rotary = np.array([joint.get("type") != "prismatic" for joint in controlled])
         self.is_continuous = np.array([joint.get("type") == "continuous" for joint in controlled])
         self.lower, self.upper, self.speed, self.effort = np.array(list(map(_limits, controlled))).T
+        self.misplaced = self._check_what_moves(movable)
         children = [self._link(joint, "child") for joint in controlled]
-        self.payload_link = payload_link or max(children, key=self._depth)
+        self.payload_link = payload_link or max(children, key=lambda link: len(self._chain(link)))
         if self.payload_link not in self._links:
             raise ConfigError(
                 f"has no payload_link {quote(payload_link)}; {suggest(payload_link, self._links)}"
@@ -101,12 +104,35 @@ class Urdf:
             raise ConfigError(f"joint {quote(joint.get('name'))} has no {end} link {quote(name)}")
         return name
 
-    def _depth(self, link: str) -> int:
-        for depth in range(len(self._links)):
-            if link not in self._parents:
-                return depth
+    def _chain(self, link: str) -> list[str]:
+        """The joints from a link to the root."""
+        chain: list[str] = []
+        while link in self._parents:
+            if len(chain) > len(self._joints):
+                raise ConfigError("its joints form a loop")
+            chain.append(self._parents[link].get("name", ""))
             link = self._link(self._parents[link], "parent")
-        raise ConfigError("its joints form a loop")
+        return chain
+
+    def _check_what_moves(self, movable: list[str]) -> list[str]:
+        """Refuse dynamics that would be lost, and give `misplaced`."""
+        driven = {each.joint for each in self.couplings}
+        below: dict[str, list[str]] = {}
+        for name, joint in self._joints.items():
+            below.setdefault(self._link(joint, "parent"), []).append(name)
+        moved, waiting = set(), list(driven)
+        while waiting:
+            if (name := waiting.pop()) not in moved:
+                moved.add(name)
+                waiting += below.get(self.child_link(name), [])
+        involved = moved.union(*(self._chain(self.child_link(name)) for name in driven))
+        for name, joint in self._joints.items():
+            if name in involved:
+                check_joint(joint)
+            if name in moved:
+                check_link(self._links[self.child_link(name)])
+        spans = {name: _limits(self._joints[name]) for name in involved & set(movable) - driven}
+        return sorted(name for name, span in spans.items() if not span[0] <= 0.0 <= span[1])
 
     def _coupling(self, name: str, controlled: Sequence[str]) -> Coupling | None:
         leader, factor, offset = name, 1.0, 0.0

@@ -5,6 +5,7 @@ import time
 from diagnostic_msgs.msg import DiagnosticArray
 from std_msgs.msg import Float64MultiArray, String
 
+from spicl_ros.control.advice import advice
 from spicl_ros.control.controller import Controller
 from spicl_ros.control.diagnostics import Level
 from spicl_ros.control.modes import Mode
@@ -39,8 +40,12 @@ class Reporter:
         node.every(_SIGNAL_PERIOD, self._publish_signals)
         node.every(_REPORT_PERIOD, self.publish_coefficients)
         node.every(_REPORT_PERIOD, self._publish_diagnostics)
+        node.every(_REPORT_PERIOD, self._advise)
+        self._advised_on: object = None
+        self._advice: set[str] = set()
         self.note_mode()
         self.publish_coefficients()
+        self._advise()
 
     def step_took(self, seconds: float) -> None:
         self._step_seconds.append(seconds)
@@ -89,6 +94,17 @@ class Reporter:
         if health.message != self._logged_condition:
             self._logged_condition = health.message
             self._log(health.level, health.message)
+
+    def _advise(self) -> None:
+        """What `spicl check` warns of: at the start, once the rate is known, and after a change."""
+        controller = self._controller
+        situation = controller.settings, controller.rate is None
+        if situation != self._advised_on:
+            found = advice(controller.equations, controller.settings, controller.rate)
+            for warning in found:
+                if warning not in self._advice:
+                    self._node.get_logger().warning(warning)
+            self._advised_on, self._advice = situation, set(found)
 
     def _log(self, level: Level, message: str) -> None:
         # rclpy ties a severity to each line that logs.

@@ -52,7 +52,7 @@ class WatchdogNode(ConfiguredNode):
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._commanded_at: float | None = None
         self._unanswered, self._unanswered_since, self._awake_at = 0, 0.0, 0.0
-        self._holding = False
+        self._holding = self._has_told = False
         command_type = COMMAND_TYPES[settings["command_message"]]
         self.create_subscription(command_type, "commands", self._on_command, STATES_QOS)
         self.create_subscription(
@@ -62,6 +62,8 @@ class WatchdogNode(ConfiguredNode):
         self.create_subscription(Empty, "~/release", self._on_release, STATES_QOS)
         self.every(BLIND_PERIOD, self._check_states)
         self.every(_DIAGNOSTICS_PERIOD, self._publish_diagnostics)
+        # The first line that rclpy logs takes a tenth of a second, which a takeover cannot spare.
+        self.get_logger().info(f"idle until a command comes on {self._commands.topic}")
 
     @property
     def lingers(self) -> float:
@@ -115,10 +117,7 @@ class WatchdogNode(ConfiguredNode):
     def _take_over(self) -> None:
         if self._commanded_at is not None and not self._holding:
             self._holder.let_go()
-            self._holding = True
-            self.get_logger().warning(
-                "the controller went quiet: holding until it is enabled again"
-            )
+            self._holding, self._has_told = True, False
 
     def _on_command(self, message: Any) -> None:
         if not self._holding:
@@ -142,6 +141,11 @@ class WatchdogNode(ConfiguredNode):
     def _publish(self, command: Array) -> None:
         self._commands.publish(self._forward.in_its_order(command), self._states.stamp)
         self._pulses.publish(Empty())
+        if not self._has_told:
+            self._has_told = True
+            self.get_logger().warning(
+                "the controller went quiet: holding until it is enabled again"
+            )
 
     def _publish_diagnostics(self) -> None:
         mode = "holding" if self._holding else "idle" if self._commanded_at is None else "watching"

@@ -14,6 +14,10 @@ from spicl_ros.settings.yaml_text import read_yaml
 _PARAMETERS_KEY = "ros__parameters"
 _MOST_KEYS = 10_000
 _MISSPELLING_LIKENESS = 0.75
+_TYPO_LIKENESS = 0.88
+_COMMON_NAMES = {"joints", "robot_description"}
+"""So many nodes have these that they say nothing of whose a section is."""
+
 _ALL_NAMES = dict.fromkeys(name for table in TABLES.values() for name in table)
 
 
@@ -56,12 +60,12 @@ class Configuration:
     def read(cls, path: str | Path, own_name: str = "") -> "Configuration":
         """Read a file and check its names. `own_name` is that of a node that has been renamed."""
         path = Path(path).expanduser()
-        document = read_yaml(path)
+        document = read_yaml(path, merges=True)
         try:
             sections = _sections(document)
             for section in sections:
                 if section.node != own_name:
-                    _check_names(section)
+                    _check_names(section, {each.node for each in sections})
         except ConfigError as error:
             raise ConfigError(f"{path}: {error}") from None
         return cls(path, sections)
@@ -122,24 +126,32 @@ def is_built_in(name: str) -> bool:
     return name.split(".")[0] in ("use_sim_time", "qos_overrides", "start_type_description_service")
 
 
-def _check_names(section: Section) -> None:
+def _check_names(section: Section, present: set[str]) -> None:
+    """Other packages' nodes may share the file, and its wildcard sections."""
     names = [name for name in section.values if not is_built_in(name)]
     if section.is_wildcard:
         for name in names:
-            if name not in _ALL_NAMES:
-                raise ConfigError(f"unknown parameter {quote(name)}; {suggest(name, _ALL_NAMES)}")
+            meant = name not in _ALL_NAMES and nearest_name(name, _ALL_NAMES, _TYPO_LIKENESS)
+            if meant and meant != f"{name}s":
+                raise ConfigError(
+                    f"unknown parameter {quote(name)}; did you mean '{meant}'? "
+                    "If it is another node's, put it under that node's name"
+                )
     elif section.node in TABLES:
         check_values(section.node, {name: section.values[name] for name in names})
-    elif intended := _intended_node(section.node, names):
+    elif intended := _intended_node(section.node, set(names) - _COMMON_NAMES, present):
         raise ConfigError(f"unknown node {quote(section.node)}; did you mean '{intended}'?")
 
 
-def _intended_node(name: str, parameters: list[str]) -> str | None:
-    """The node that an unknown section was meant for. Other packages' nodes may share the file."""
+def _intended_node(name: str, parameters: set[str], present: set[str]) -> str | None:
+    """The node that an unknown section was meant for, if it was one of ours."""
+    alike = nearest_name(name, TABLES, _MISSPELLING_LIKENESS)
+    if alike and 2 * len(parameters & set(TABLES[alike])) >= max(len(parameters), alike in present):
+        return alike
     for node, table in TABLES.items():
-        if parameters and set(parameters) <= set(table) and set(parameters) != {"joints"}:
+        if parameters and parameters <= set(table) and node not in present:
             return nearest_name(name, TABLES) or node
-    return nearest_name(name, TABLES, _MISSPELLING_LIKENESS)
+    return None
 
 
 def _sections(document: object) -> tuple[Section, ...]:

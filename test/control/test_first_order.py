@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from spicl_ros import Setpoint, State
+from spicl_ros import ConfigError, Setpoint, State
 from spicl_ros.errors import StateError
 from support.loops import PAPER_THETA, drive, first_order, flow, sines
 
@@ -103,3 +103,12 @@ def test_a_live_change_is_the_same_as_starting_with_it(name, value):
         drive(controller, TIMES[:800])
     assert np.array_equal(tuned.theta, started.theta)
     assert not np.array_equal(tuned.theta, usual.theta)
+
+
+def test_a_gain_that_the_measured_rate_cannot_bear_is_refused():
+    controller = first_order()
+    drive(controller, np.arange(0, 1, 0.005))
+    with pytest.raises(ConfigError, match="K: is unstable above 400"):
+        controller.set_parameters({"K": [10, 401], "T": 1})
+    assert (controller.settings["K"], controller.settings["T"]) == (10, 0.25)
+    controller.set_parameters({"K": 399})

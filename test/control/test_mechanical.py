@@ -1,9 +1,11 @@
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from spicl_ros import ConfigError, Controller, Setpoint, State
+from spicl_ros.control.advice import advice
 from spicl_ros.settings.shipped import config_folder
 from support.loops import Arm, rms
 
@@ -24,6 +26,7 @@ def joint(name, kind, parent, child, axis, at="0 0 0", more=""):
       <limit lower="-2" upper="2" effort="200" velocity="4"/></joint>"""
 
 
+MACRO = '<x:box xmlns:x="http://www.ros.org/wiki/xacro"/><inertial>'
 MIMIC = '<mimic joint="swing" multiplier="-1"/>'
 PENDULUM = f"""<robot name="p"><link name="base"/>{link("rod", 2, "0 0 -0.4")}
   {joint("pivot", "continuous", "base", "rod", "0 1 0")}</robot>"""
@@ -92,12 +95,34 @@ def test_with_no_urdf_a_rough_start_is_enough():
         ({"robot_description": PENDULUM.replace("pivot", "pivo")}, "did you mean 'pivo'"),
         ({"robot_description": PENDULUM, "payload_link": "base"}, "no controlled joint moves"),
         ({"robot_description": PENDULUM.replace('"200"', '"${e}"')}, "is not a number"),
+        ({"robot_description": PENDULUM.replace('value="2"', 'value="2,0"')}, "link 'rod': mass"),
+        ({"robot_description": PENDULUM.replace('value="2"', 'value="-2"')}, "'rod'.*negative"),
+        ({"robot_description": PENDULUM.replace(' iyz="0"', "")}, "'rod'.*no <inertia iyz"),
+        ({"robot_description": PENDULUM.replace("0 0 -0.4", "0 0 ${-l}")}, "'rod': origin xyz"),
+        ({"robot_description": PENDULUM.replace("0 1 0", "0,1,0")}, "joint 'pivot': axis"),
+        ({"robot_description": PENDULUM.replace("<inertial>", MACRO)}, "'rod': holds xacro"),
         ({"robot_description": PENDULUM, "urdf": config_folder() / "arm.urdf"}, "both set"),
     ],
 )
 def test_a_bad_description_is_refused(overrides, message):
     with pytest.raises(ConfigError, match=message):
         on_robot(joints=["pivot"], **overrides)
+
+
+@pytest.mark.parametrize(
+    ("description", "message"),
+    [
+        (ODD_ROBOT, None),
+        (re.sub("<inertial>.*?</inertial>", "", ODD_ROBOT, flags=re.S), "no gravity torque"),
+        (ODD_ROBOT.replace('effort="200"', 'effort="10"'), "up to 14.7 at swing"),
+        (ODD_ROBOT.replace('lower="-2"', 'lower="0.5"', 1), "'lift' is not listed"),
+    ],
+    ids=["sound", "no masses", "weak", "unlisted"],
+)
+def test_a_urdf_that_cannot_hold_the_arm_is_warned_of(description, message):
+    controller = on_robot(joints=["swing"], robot_description=description, inertia=1)
+    warnings = advice(controller.equations, controller.settings, None)
+    assert [message in warning for warning in warnings] == ([True] if message else [])
 
 
 def check_against_pid(case):

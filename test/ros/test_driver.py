@@ -118,3 +118,13 @@ def test_the_urdf_may_come_from_the_robot_description_topic(graph):
     graph.start("controller", "robot", joints=ROBOT["joints"], enabled=True)
     graph.wait(lambda: driver.commands, meanwhile=driver)
     assert list(driver.commands[0].data) == pytest.approx(driver.gravity)
+
+
+def test_the_node_gives_the_checks_warnings_at_its_start_and_after_a_change(graph):
+    driver = Driver(graph)
+    controller = graph.start("controller", "robot", **ROBOT, **{"limits.command": 5})
+    graph.wait(lambda: int(graph.health().get("states", 0)) > 120, meanwhile=driver)
+    assert controller.output.count("at shoulder, which is past its effort limit of 5") == 1
+    assert "K: is unstable" in graph.set("K", 5000).reason
+    assert graph.set("K", 0.5).successful
+    graph.wait(lambda: "which its friction may defeat" in controller.output, meanwhile=driver)

@@ -33,6 +33,10 @@ def test_files_as_editors_save_them(tmp_path, encoding, newline):
     [
         (GOOD.replace("controller", "controler"), "did you mean 'spicl_controller'"),
         (GOOD.replace("lambda", "lamda"), "did you mean 'lambda'"),
+        ("/**:\n  ros__parameters: {lamda: 1}\n" + GOOD, "did you mean 'lambda'"),
+        (GOOD + "spicl_controler:\n  ros__parameters: {K: 1}\n", "did you mean 'spicl_controller'"),
+        (GOOD.replace("spicl_controller", "arm"), "did you mean 'spicl_controller'"),
+        (GOOD + GOOD.replace("joints: [no, é]", "K: 1").replace("1e-3", "2"), "given twice"),
         (GOOD.replace("__", "_"), "two underscores"),
         (GOOD + "    lambda: 2\n", "line 6: 'lambda' is given twice"),
         (GOOD + "\tK: 2\n", "line 6: not valid YAML"),
@@ -59,6 +63,26 @@ def test_sections_apply_by_namespace_and_the_plant_shares_the_joints(tmp_path):
     assert configuration.settings(CONTROLLER, "/left")["K"] == 2
     assert configuration.settings(CONTROLLER, "/right")["K"] == 1
     assert configuration.settings(PLANT, "/right")["rate"] == 50
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        "/**:\n  ros__parameters: {update_rate: 500, joint: finger}\n",
+        "/**:\n  ros__parameters: {use_sim_time: true}\n" * 2,
+        "pid_controller:\n  ros__parameters: {dof_names: [a], gains: {a: {p: 1.0}}}\n",
+        "pid_controller:\n  ros__parameters: {joints: [a]}\n",
+        "robot_state_publisher:\n  ros__parameters: {robot_description: <robot/>}\n",
+    ],
+)
+def test_other_nodes_may_share_the_file(tmp_path, other):
+    assert read(tmp_path, other + GOOD).settings(CONTROLLER)["lambda"] == 1e-3
+
+
+def test_repeated_sections_are_joined(tmp_path):
+    text = f"/**:\n  ros__parameters: {{K: 3}}\n{GOOD}/**:\n  ros__parameters: {{T: 0.5}}\n"
+    settings = read(tmp_path, text).settings(CONTROLLER)
+    assert (settings["K"], settings["T"]) == (3, 0.5)
 
 
 def test_pasted_no_break_spaces_are_spaces(tmp_path):
