@@ -1,8 +1,9 @@
-"""24 simulated hours with noise, stamps at today's epoch, and a plant that changes every 90 min.
+"""A simulated day with noise, stamps at today's epoch, and a plant that changes every 90 min.
 
-python -m benchmarks.day
+python -m benchmarks.day [--hours 24]
 """
 
+import argparse
 import time
 
 import numpy as np
@@ -25,11 +26,14 @@ _STEPS_BETWEEN_PLAIN = 50
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--hours", type=int, default=24)
+    hours = parser.parse_args().hours
     changes = {"noise": 0.01, "dynamics": _DYNAMICS}
     simulation = Simulation(Configuration.read(find_config("sim")).with_overrides(changes))
     plant, controller, epoch, rows = simulation.plant, simulation.controller, time.time(), []
     plain = PlainLaw()
-    for _ in range(24 // _HOURS_PER_ROW):
+    for _ in range(max(hours // _HOURS_PER_ROW, 1)):
         errors, exact, seconds, plain_seconds = [], 0, 0.0, 0.0
         for _ in range(2 * _HOURS_PER_ROW):
             for step in range(round(1800 / plant.period)):
