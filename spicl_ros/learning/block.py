@@ -27,11 +27,15 @@ _CALM_SECONDS = 2.5
 """A changed term may be too small to see for this long, and the rivals must outlive that."""
 
 _MISFIT_LEFT_BY_REPAIR = 0.05
+"""An uneven misfit has quiet stretches, and a repair must do better than those."""
+
 _REPAIR_SECONDS = 4.0
 _LOAD_SECONDS = 0.8
 _RETURN_SECONDS = 0.4
 _TRIAL_SECONDS = 1.2
 _LASTING_SECONDS = 20.0
+"""The harder an account is to test, the longer it must hold. docs/method.md has the table."""
+
 _POOR_FIT_AFTER_SECONDS = 12.0
 _FORMER_MODELS = 3
 

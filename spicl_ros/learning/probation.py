@@ -11,6 +11,8 @@ _NOISE_MARGIN = 4.0
 _NEGLIGIBLE = 1e-3
 _UNSEEN = 1e-8
 _WORSE = 2.0
+"""Two good fits trade places by chance, on the few windows of one review."""
+
 _ERROR_KEPT = 0.3
 _ERROR_ALLOWED_AT_THE_END = 0.6
 

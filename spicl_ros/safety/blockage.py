@@ -23,6 +23,8 @@ _LEAST_ERROR = 0.01
 """In rad. Nearer than this, a joint is where it should be, whatever it carries."""
 
 _GIVE_MARGIN = 1.5
+"""The leaking offset leaves an error under any load, which must not count as being behind."""
+
 _PROGRESS, _SETTING_OFF = 0.85, 0.98
 """What is left of its worst error when a joint has yielded, and when it has begun to move."""
 
