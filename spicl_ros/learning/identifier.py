@@ -127,7 +127,8 @@ class Identifier:
         return float(np.sqrt(left / whole)) if whole else 0.0
 
     def _take_windows(self) -> Windows:
-        waiting, seconds = self._waiting, self._seconds_waiting
+        # Rounded, so that how the stamps were stored cannot tip a trial's length.
+        waiting, seconds = self._waiting, round(self._seconds_waiting, 5)
         self._waiting, self._seconds_waiting = [], 0.0
         if not waiting:
             nothing = np.zeros((0, self._layout.rows))

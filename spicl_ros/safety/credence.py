@@ -3,6 +3,7 @@
 import math
 import operator
 
+from spicl_ros.learning.window import TIME_TOLERANCE
 from spicl_ros.safety.drift_gauge import DriftGauge
 
 _UPDATES_PER_TIME_CONSTANT = 10.0
@@ -47,7 +48,7 @@ class Credence:
     def tune(self, rates: list[float]) -> None:
         """`rates` is the diagonal of K."""
         self._rates = rates
-        self._period = 1.0 / (_UPDATES_PER_TIME_CONSTANT * max(rates))
+        self._period = 1.0 / (_UPDATES_PER_TIME_CONSTANT * max(rates)) - TIME_TOLERANCE
 
     def is_settled(self, elapsed: float) -> bool:
         """Take a step's time. True if the whole model was believed, and no new look is due."""
