@@ -10,6 +10,7 @@ from rclpy.parameter import Parameter as RosParameter
 
 from spicl_ros.errors import ConfigError
 from spicl_ros.nodes.description import with_description
+from spicl_ros.nodes.priority import ask_for_priority
 from spicl_ros.settings.parameter import Kind, Parameter
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.settings import check_values
@@ -44,6 +45,11 @@ class ConfiguredNode(Node):
 
     def finish(self) -> None:
         """Called once at the end, while publishing still works."""
+
+    def enter_real_time(self) -> None:
+        """Call once the machine is known to run freely: lock-step would take a whole processor."""
+        if warning := ask_for_priority(self.settings.get("thread_priority", 0)):
+            self.get_logger().warning(warning)
 
     def every(self, seconds: float, chore: Callable[[], None]) -> None:
         """Repeat a chore on the steady clock, which goes on when simulated time stands still."""

@@ -45,6 +45,8 @@ class PlantNode(ConfiguredNode):
         self.create_subscription(command_type, "commands", self._on_command, 10)
         self._pace = Pace(settings["real_time_factor"], 0.0)
         self.every(_REPEAT_PERIOD, self._repeat_state)
+        if not self._lock_step:
+            self.enter_real_time()
         self._publish_state()
 
     def retune(self, changes: Mapping[str, Any]) -> None:

@@ -42,6 +42,8 @@ class StateFeed:
             self._node.warn_rarely("state", f"ignored a joint state: {error}")
             return
         if state is not None:
+            if self._header is None and message.header.frame_id != LOCK_STEP:
+                self._node.enter_real_time()
             self._header = message.header
             self._on_state(seconds(message.header.stamp) or self._ros_time(), state, message)
 

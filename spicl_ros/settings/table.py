@@ -13,6 +13,13 @@ GAINS = ("K", "Gamma", "gamma", "lambda", "kappa", "T")
 _JOINTS = Parameter("joints", Kind.NAMES, (), "Names of the states, in order.")
 _INPUTS = Parameter("inputs", Kind.NAMES, (), "Names of the commands, in order. Empty: the joints.")
 
+
+def _priority(default: int) -> Parameter:
+    return Parameter("thread_priority", Kind.INTEGER, default,
+                     "Real-time priority (SCHED_FIFO) to ask for, except in lock-step. 0: none.",
+                     at_least=0, at_most=99)
+
+
 _CONTROLLER = (
     Parameter("K", Kind.NUMBERS, 10.0,
               "Feedback gain: a number, n diagonal entries, or a symmetric positive definite "
@@ -143,6 +150,7 @@ _CONTROLLER = (
     Parameter("command_message", Kind.TEXT, "float64_multi_array",
               "Type of the commands topic. Lock-step simulation needs the stamped joint_state.",
               choices=("float64_multi_array", "joint_state")),
+    _priority(40),
 )
 
 _PLANT = (
@@ -189,6 +197,7 @@ _PLANT = (
     Parameter("real_time_factor", Kind.NUMBER, 1.0,
               "Simulated seconds per second. 0: as fast as possible, in lock-step only.",
               live=True, at_least=0.0, slider=(0.0, 10.0)),
+    _priority(50),
 )
 
 _REFERENCE = (
@@ -211,6 +220,7 @@ _WATCHDOG = (
     Parameter("timeout", Kind.NUMBER, 0.03,
               "Take over when a joint state has gone this long without a command.",
               unit="s", live=True, at_least=0.001, at_most=10.0),
+    _priority(45),
 )
 # fmt: on
 
