@@ -2,8 +2,8 @@
 
 from spicl_ros.control.controller import Controller
 from spicl_ros.control.signals import Setpoint, State
-from spicl_ros.control.trajectory import Trajectory
 from spicl_ros.errors import ConfigError, SpiclError
 from spicl_ros.model.model import Model
+from spicl_ros.motion.trajectory import Trajectory
 
 __all__ = ["ConfigError", "Controller", "Model", "Setpoint", "SpiclError", "State", "Trajectory"]

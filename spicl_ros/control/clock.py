@@ -30,7 +30,8 @@ class Clock:
         self.period = 0.0
         self._late_run: list[float] = []
 
-    def advance(self, t: float) -> Tick:
+    def advance(self, t: float, was_reset: bool = False) -> Tick:
+        """A machine that `was_reset` may have a clock that was, too."""
         if self.now is None:
             self.now = t
             return Tick.GAP
@@ -39,7 +40,7 @@ class Clock:
             self.now, self.elapsed = t, elapsed
             self.period += _PERIOD_SMOOTHING * (elapsed - self.period)
             return Tick.NEXT
-        if -JUMP_SECONDS <= elapsed <= 0.0 and not self._stays_behind(t):
+        if -JUMP_SECONDS <= elapsed <= 0.0 and not (was_reset or self._stays_behind(t)):
             return Tick.OLD
         self.now, self.elapsed = t, elapsed
         self._late_run.clear()

@@ -8,21 +8,22 @@ from pathlib import Path
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.control.clock import Clock, Tick
+from spicl_ros.control.clock import Tick
 from spicl_ros.control.diagnostics import Diagnostics, diagnose
 from spicl_ros.control.feedback_gain import check_stable, feedback_gain
-from spicl_ros.control.follower import Follower
-from spicl_ros.control.hold_position import HoldPosition
+from spicl_ros.control.hold import Hold
+from spicl_ros.control.intake import Intake
 from spicl_ros.control.law import Floats, Measurement
 from spicl_ros.control.learner import Learner
 from spicl_ros.control.limits import Limits
 from spicl_ros.control.modes import Fault, Mode, Modes
 from spicl_ros.control.signals import Setpoint, State, is_sane
 from spicl_ros.control.systems import make_law
-from spicl_ros.control.trajectory import Trajectory
 from spicl_ros.errors import ConfigError, TrajectoryError
 from spicl_ros.learning.gains import Gains
 from spicl_ros.model.model import Model
+from spicl_ros.motion.follower import Follower
+from spicl_ros.motion.trajectory import Trajectory
 from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.settings import Settings, check_values
 from spicl_ros.settings.shipped import find_config
@@ -45,11 +46,13 @@ class Controller:
         self._learns: bool = settings["learn"]
         self._limits = Limits(settings, self._law.bounds.effort)
         self._modes = Modes(settings["enabled"])
-        self._clock = Clock()
-        self._follower = Follower(self.joints, self._law.bounds)
+        self._intake = Intake(self._law)
+        self._clock = self._intake.clock
+        self._follower = Follower(self.joints, self._law.bounds, self._law.acceleration)
         self._error: Floats = [0.0] * len(self.joints)
         self._position: Floats | None = None
-        self._hold = HoldPosition()
+        self._hold = Hold(self._law)
+        self._standing_by, self._silence = "", 0.0
         self._command: Array | None = None
         self._counts = {"states": 0, "ignored_states": 0, "gaps": 0, "limited_commands": 0}
 
@@ -71,45 +74,57 @@ class Controller:
         """The first half of `step`, for callers that send the command before they `learn`.
 
         With no setpoint, it comes from the trajectory given to `follow`. A state that is not
-        finite, repeated or out of order is ignored, and the last command is returned again.
+        finite, not new or not possible is ignored, and the last command is returned again.
         """
-        measured, clock = self._law.read(state), self._clock
-        if measured is None or not math.isfinite(t):
+        intake = self._intake
+        measured = intake.take(t, state, even_if_old=self._modes.mode is Mode.WAITING)
+        if measured is None:
             return self._ignore(t)
-        tick = clock.advance(t)
-        follows, elapsed = tick is Tick.NEXT, clock.elapsed
-        if not follows:
-            if tick is Tick.OLD and self.mode is not Mode.WAITING:
-                return self._ignore(t)
-            self._resume(tick)
-            elapsed = clock.period if tick is Tick.JUMP else elapsed
-        measured = self._law.complete(measured, elapsed if follows else None)
+        if intake.tick is not Tick.NEXT:
+            self._resume(intake.tick)
         self._counts["states"] += 1
-        self._command = self._respond(t, measured, setpoint, elapsed)
-        self._position = measured.position
+        self._command = self._respond(t, measured, setpoint, intake.elapsed)
+        self._position, self._silence = measured.position, 0.0
         return self._command.copy()
 
     def learn(self) -> None:
         """The second half of `step`: one small piece of learning."""
         self._learner.work()
 
-    def lose_states(self, elapsed: float) -> Array:
-        """Fault because no state comes, and give the command `elapsed` seconds after the last."""
+    def lose_states(self, elapsed: float, silence: float | None = None) -> Array:
+        """Fault because no state comes, and give the command `elapsed` seconds after the last.
+
+        An arm is braked along its model, for which `silence` is the time since the last state. By
+        default that is the sum of each `elapsed`. An infinite one gives a command to leave on.
+        """
         if self._position is None:
             return np.zeros(len(self.inputs))
         if self.mode is not Mode.DISABLED:
             self._modes.fail("stale states: none was usable within limits.state_timeout")
         self._learner.interrupt()
-        self._hold = HoldPosition()
-        self._command = self._limits.apply(self._law.blind(self._position), self._command, elapsed)
+        self._silence = self._silence + elapsed if silence is None else silence
+        self._command = self._hold.blind(self._silence, self._limits, self._command, elapsed)
         return self._command.copy()
 
     def follow(self, trajectory: Trajectory) -> None:
         """Replace the trajectory. A refused one raises TrajectoryError, and the old one goes on."""
         if self.mode not in (Mode.WAITING, Mode.TRACKING):
             raise TrajectoryError(f"the controller is {self.mode.value}")
-        now = self._clock.now if self.mode is Mode.TRACKING else None
-        self._follower.accept(trajectory, now, self._limits.tracking_error)
+        if self._standing_by:
+            raise TrajectoryError(self._standing_by)
+        error_limit = self._limits.tracking_error
+        self._follower.accept(trajectory, self._setpoint_time, error_limit, self._position or [])
+
+    def stop(self) -> None:
+        """Drop the trajectory, brake smoothly, and rest there, still tracking."""
+        self._follower.stop(self._setpoint_time)
+
+    def stand_by(self, reason: str) -> None:
+        """Say why the commands do not reach the machine, or with "", that they do again.
+
+        Meanwhile the setpoint stays with the machine, and nothing is learned or wound up.
+        """
+        self._standing_by = reason
 
     def has_trajectory_at(self, t: float) -> bool:
         """Whether waypoints reach past `t`. A lock-step simulation waits until they do."""
@@ -123,6 +138,7 @@ class Controller:
         gains = Gains.from_settings(settings, self.equations.terms.layout.size)
         limits = Limits(settings, self._law.bounds.effort)
         self._law.tune(settings)
+        self._follower.tune(self._law.acceleration)
         self._learner.estimator.set_gains(gains)
         self._modes.set_enabled(settings["enabled"])
         self.settings, self._limits, self._learns = settings, limits, settings["learn"]
@@ -186,14 +202,22 @@ class Controller:
     def diagnostics(self) -> Diagnostics:
         figures = {"tracking_error": math.hypot(*self._error), "state_time": self.time or 0.0}
         figures |= self._counts | self._law.efforts
-        estimator, warning = self._learner.estimator, self._law.warning
-        return diagnose(self._modes, estimator, self.equations, figures, warning)
+        figures["impossible_states"] = self._intake.impossible_states
+        figures["standing_by"] = int(bool(self._standing_by))
+        warnings = [self._standing_by, self._intake.warning, *self._law.warnings]
+        warnings.append(self._follower.warning(self._setpoint_time or math.inf))
+        return diagnose(self._modes, self._learner.estimator, self.equations, figures, warnings)
+
+    @property
+    def _setpoint_time(self) -> float | None:
+        return self._clock.now if self.mode is Mode.TRACKING else None
 
     def _ignore(self, t: float) -> Array:
         self._counts["ignored_states"] += 1
         clock = self._clock
-        if clock.now is not None and t - clock.now > self._limits.state_timeout:
-            return self.lose_states(clock.period)
+        silence = 0.0 if clock.now is None or self._intake.was_impossible else t - clock.now
+        if silence > self._limits.state_timeout:
+            return self.lose_states(clock.period, silence)
         if self._command is None:
             return np.zeros(len(self.inputs))
         return self._limits.apply(self._command, None, 0.0).copy()
@@ -213,35 +237,43 @@ class Controller:
     def _respond(
         self, t: float, measured: Measurement, setpoint: Setpoint | None, elapsed: float
     ) -> Array:
-        modes = self._modes
-        if modes.mode is Mode.TRACKING or self._starts_tracking(t, measured.position):
+        modes, position = self._modes, measured.position
+        if leap := self._intake.take_leap():
+            self._hold.begin(position)
+            if modes.mode is Mode.TRACKING and not self._standing_by:
+                modes.fail(f"the states leapt by {leap:.2g}: was the robot moved or reset?")
+        is_tracking = modes.mode is Mode.TRACKING and not self._standing_by
+        if is_tracking or self._starts_tracking(t, position):
             try:
-                return self._track(t, measured, setpoint or self._follower.sample(t), elapsed)
+                return self._track(t, measured, setpoint, elapsed)
             except Fault as fault:
                 modes.fail(str(fault))
-                self._hold.begin(measured.position, before=self._position)
+                self._hold.begin(position, before=self._position)
         self._learner.interrupt()
-        target = self._hold.target(measured.position)
-        self._error = list(map(operator.sub, target, measured.position))
-        with np.errstate(all="ignore"):
-            command = np.nan_to_num(self._law.hold(measured, target), True, 0, 0, 0)
-        return self._limits.apply(command, self._command, elapsed)
+        command = self._hold.command(measured, self._limits, self._command, elapsed)
+        self._error = list(map(operator.sub, self._hold.target, position))
+        return command
 
     def _starts_tracking(self, t: float, position: Floats) -> bool:
-        """While disabled or waiting, the setpoint follows the machine."""
-        if self.mode is not Mode.HOLDING:
+        """While disabled, waiting or standing by, the setpoint follows the machine."""
+        if self.mode is not Mode.HOLDING or self._standing_by:
             self._hold.begin(position)
             self._learner.interrupt()
             self._follower.start(t, position, self._limits.tracking_error)
-        if self.mode is Mode.DISABLED:
+        if self.mode is Mode.DISABLED or self._standing_by:
             self._law.let_go()
         if self.mode is Mode.WAITING:
             self._modes.start()
-        return self.mode is Mode.TRACKING
+        return self.mode is Mode.TRACKING and not self._standing_by
 
-    def _track(self, t: float, measured: Measurement, setpoint: Setpoint, elapsed: float) -> Array:
+    def _track(
+        self, t: float, measured: Measurement, given: Setpoint | None, elapsed: float
+    ) -> Array:
+        setpoint = given or self._follower.advance(t, elapsed)
         wanted, self._error, record = self._law.track(measured, setpoint)
         self._limits.check_error(self._error)
+        if given is not None:
+            self._follower.note(given)
         values = wanted.tolist()
         if not is_sane(values):
             raise Fault("the command is not finite")

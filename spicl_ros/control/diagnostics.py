@@ -28,13 +28,17 @@ class Diagnostics:
     message: str
     values: dict[str, str | float | int]
 
+    def with_warnings(self, warnings: Sequence[str]) -> "Diagnostics":
+        level = max(self.level, Level.WARN) if warnings else self.level
+        return Diagnostics(level, "; ".join([self.message, *warnings]), self.values)
+
 
 def diagnose(
     modes: Modes,
     estimator: Estimator,
     equations: Equations,
     figures: Mapping[str, float],
-    warning: str,
+    warnings: Sequence[str],
 ) -> Diagnostics:
     identifier, status = estimator.identifier, estimator.status
     indistinct = equations.terms.names(identifier.indistinct)
@@ -51,16 +55,17 @@ def diagnose(
         "impossible_terms": ", ".join(equations.impossible),
         **figures,
     }
+    warnings = [warning for warning in warnings if warning and warning != modes.fault]
     if modes.fault:
-        return Diagnostics(Level.ERROR, f"{modes.mode.value}: {modes.fault}", values)
-    warnings = [warning] if warning else []
+        message = f"{modes.mode.value}: {modes.fault}"
+        return Diagnostics(Level.ERROR, message, values).with_warnings(warnings)
     if surprised_for:
         warnings.append("something acts that the model does not predict")
     if equations.impossible and not any(fit.has_predicted for fit in identifier.fits):
         warnings.append(explain_impossible(equations))
-    message = "; ".join([f"{modes.mode.value}, {explain(status, indistinct)}", *warnings])
-    is_poor = warnings or status in (Status.POOR_FIT, Status.POORLY_EXCITED)
-    return Diagnostics(Level.WARN if is_poor else Level.OK, message, values)
+    level = Level.WARN if status in (Status.POOR_FIT, Status.POORLY_EXCITED) else Level.OK
+    message = f"{modes.mode.value}, {explain(status, indistinct)}"
+    return Diagnostics(level, message, values).with_warnings(warnings)
 
 
 def explain(status: Status, indistinct: Sequence[str]) -> str:

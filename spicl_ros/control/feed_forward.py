@@ -38,6 +38,10 @@ class FeedForward:
         effort = self._body.effort(q, v, a)
         return effort - self._body.gravity(q) if self._leaves_out_gravity else effort
 
+    def weight(self, q: Array) -> Array:
+        """The effort that holds one kilogram of payload. With no URDF, none is known."""
+        return np.zeros(len(q)) if self._body is None else self._body.weight(q)
+
     def learned(self, q: Array, v: Array, a: Array) -> Array:
         """Y(q, v, a)·θ̂, which is not finite where a term has no value."""
         sums = self._sum.each(q.tolist(), v.tolist(), a.tolist(), self._widths, *self._coefficients)

@@ -12,9 +12,9 @@ from spicl_ros.control.first_order import FirstOrder
 from spicl_ros.control.law import Floats, Measurement, Tracking
 from spicl_ros.control.modes import Fault
 from spicl_ros.control.signals import Setpoint, State, as_floats, is_sane
-from spicl_ros.control.trajectory import Bounds
 from spicl_ros.learning.estimator import Drive
 from spicl_ros.learning.window import Batch
+from spicl_ros.motion.trajectory import Bounds
 from spicl_ros.safety.credence import Credence
 from spicl_ros.safety.drift_gauge import DriftGauge
 from spicl_ros.settings.settings import Settings
@@ -28,7 +28,8 @@ class FirstOrderLaw:
     β is each equation's `Credence`. The paper's memories go with the paper's law, which has β = 1.
     """
 
-    warning = ""
+    acceleration = leaps = give_way = None
+    burst_seconds = 0.0
 
     def __init__(self, settings: Settings) -> None:
         self.equations = FirstOrder(settings)
@@ -54,6 +55,10 @@ class FirstOrderLaw:
     @property
     def efforts(self) -> dict[str, float]:
         return {"credence": self._credence.least_share}
+
+    @property
+    def warnings(self) -> list[str]:
+        return []
 
     def tune(self, settings: Settings) -> None:
         gain = feedback_gain(settings["K"], self._size)
@@ -101,7 +106,7 @@ class FirstOrderLaw:
         self._gauge.send(command)
         return command
 
-    def blind(self, position: Floats) -> Array:
+    def blind(self, silence: float) -> Array:
         """Nothing: with no feedback, a command would drive the state away."""
         return np.zeros(len(self.bounds.effort))
 

@@ -7,8 +7,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.control.clock import Clock, Tick
-from spicl_ros.control.law import Floats, Measurement
+from spicl_ros.control.hold import Hold
+from spicl_ros.control.intake import Intake
+from spicl_ros.control.law import Measurement
 from spicl_ros.control.limits import Limits
 from spicl_ros.control.signals import State
 from spicl_ros.control.systems import make_law
@@ -26,9 +27,8 @@ class Holder:
         self._law = make_law(settings)
         self._law.use(self._law.equations.problem.start)
         self._limits = Limits(settings, self._law.bounds.effort)
-        self._clock = Clock()
+        self._intake, self._hold = Intake(self._law), Hold(self._law)
         self._measured: Measurement | None = None
-        self._position: Floats | None = None
         self.last_command: Array | None = None
 
     @property
@@ -52,32 +52,28 @@ class Holder:
 
     def observe(self, t: float, state: State) -> bool:
         """Take a state, if it is usable and new."""
-        measured = self._law.read(state)
-        if measured is None or (tick := self._clock.advance(t)) is Tick.OLD:
+        measured = self._intake.take(t, state)
+        if measured is None:
             return False
-        elapsed = self._clock.elapsed if tick is Tick.NEXT else None
-        self._measured = self._law.complete(measured, elapsed)
+        self._measured = measured
+        if self._intake.take_leap():
+            self._hold.begin([])
         return True
 
     def let_go(self) -> None:
         """The next hold begins where the machine then is."""
-        self._position = None
+        self._hold.begin([])
         self._law.let_go()
 
     def hold(self) -> Array:
         assert self._measured is not None
-        self._position = self._position or self._measured.position
-        return self._limited(self._law.hold(self._measured, self._position), self._clock.period)
+        previous, elapsed = self.last_command, self._intake.clock.period
+        self.last_command = self._hold.command(self._measured, self._limits, previous, elapsed)
+        return self.last_command
 
-    def blind(self, elapsed: float) -> Array:
-        """The gravity torque alone, `elapsed` seconds after the last command."""
-        assert self._measured is not None
-        self._position = None
-        return self._limited(self._law.blind(self._measured.position), elapsed)
-
-    def _limited(self, command: Array, elapsed: float) -> Array:
-        finite = np.nan_to_num(command, nan=0.0, posinf=0.0, neginf=0.0)
-        self.last_command = self._limits.apply(finite, self.last_command, elapsed)
+    def blind(self, elapsed: float, silence: float = math.inf) -> Array:
+        """`elapsed` seconds after the last command, and `silence` after the last state."""
+        self.last_command = self._hold.blind(silence, self._limits, self.last_command, elapsed)
         return self.last_command
 
 

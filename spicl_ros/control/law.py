@@ -7,9 +7,11 @@ from typing import Protocol
 from spicl_ros.arrays import Array
 from spicl_ros.control.equations import Equations
 from spicl_ros.control.signals import Setpoint, State
-from spicl_ros.control.trajectory import Bounds
 from spicl_ros.learning.estimator import Drive
 from spicl_ros.learning.window import Batch
+from spicl_ros.motion.trajectory import Bounds
+from spicl_ros.safety.give_way import GiveWay
+from spicl_ros.safety.leaps import Leaps
 from spicl_ros.settings.settings import Settings
 
 Floats = list[float]
@@ -42,8 +44,22 @@ class Law(Protocol):
         """For the diagnostics: how much of the command rests on learning."""
 
     @property
-    def warning(self) -> str:
-        """Why the command is not what the model asks for, or an empty string."""
+    def warnings(self) -> list[str]:
+        """Why the command is not what the settings and the model ask for."""
+
+    @property
+    def acceleration(self) -> Array | None:
+        """The setpoint's limit, if the machine has inertia."""
+
+    @property
+    def leaps(self) -> Leaps | None: ...
+
+    @property
+    def give_way(self) -> GiveWay | None: ...
+
+    @property
+    def burst_seconds(self) -> float:
+        """States that are stamped closer than this came together. 0 if none do."""
 
     def tune(self, settings: Settings) -> None:
         """Take new feedback gains, or raise ConfigError and change nothing."""
@@ -66,8 +82,8 @@ class Law(Protocol):
     def hold(self, measured: Measurement, position: Floats) -> Array:
         """A finite command that stays at `position`."""
 
-    def blind(self, position: Floats) -> Array:
-        """The command when there are no states, and the machine was last seen at `position`."""
+    def blind(self, silence: float) -> Array:
+        """The command `silence` seconds after the last state. Infinite: one that may stay on."""
 
     def let_go(self) -> None:
         """The commands are not applied, so whatever load they carried is forgotten."""

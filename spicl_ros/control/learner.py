@@ -31,12 +31,21 @@ class Learner:
         self._latest: Floats | None = None
         self._period_work: Iterator[None] | None = None
         self._review: Iterator[None] | None = None
+        self._newest: Floats | None = None
         self._pieces = 1
         self._limited = False
         law.use(self.estimator.theta)
 
     def record(self, sample: Floats, limited: bool) -> None:
         """Keep one step. While the command is `limited`, its error says nothing about θ."""
+        if burst_seconds := self._law.burst_seconds:
+            # Of a burst, only the last state is as new as its stamp, and only its command acts.
+            last, self._newest = self._newest, sample
+            if last is None or sample[0] - last[0] < burst_seconds:
+                return
+            sample = last
+        else:
+            self._newest = None
         self._samples.fromlist(sample)
         self._latest = sample
         if limited:
@@ -60,6 +69,7 @@ class Learner:
 
     def interrupt(self) -> None:
         """End the run of samples, so that no window spans this moment. θ̂ stays as it is."""
+        self._newest = None
         if self._samples:
             self._samples = array.array("d")
             self._latest = self._period_work = None

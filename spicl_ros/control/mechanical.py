@@ -59,6 +59,9 @@ class Mechanical(Equations):
         labels, possible = self.terms.labels, self._possible_set()
         start, start_errors = self._start(possible.nearest)
         self.inertia = self._inertia(start)
+        self.starting_payload: float = dict(zip(labels, start, strict=True)).get(
+            (PAYLOAD, "mass"), 0.0
+        )
         prices = [_PRICES.get(term, _RARE_PRICE) if term in usual else 1.0 for _, term in labels]
         for place, (owner, term) in enumerate(labels):
             if owner == LINKS or (owner == PAYLOAD and term.startswith("I")):
@@ -79,9 +82,12 @@ class Mechanical(Equations):
         )
 
     def batch(
-        self, strides: Strides, trusts_reversals: bool = False
+        self, strides: Strides, lacks_gravity: bool, trusts_reversals: bool = False
     ) -> Generator[None, None, Batch]:
-        """∫(effort − nominal) dt = (∫Y dt)·θ over each stride, pausing between pieces of work."""
+        """∫(effort − nominal) dt = (∫Y dt)·θ over each stride, pausing between pieces of work.
+
+        An effort that `lacks_gravity` acted together with the URDF's gravity torque.
+        """
         lengths, q, v, a, impulse = strides
         layout, body = self.terms.layout, self.body
         increments = np.empty((*q.shape, layout.own + layout.shared + 1))
@@ -95,7 +101,7 @@ class Mechanical(Equations):
             regressors = np.array(list(map(body.regressor, q, v, a)))
             increments[..., layout.own : -1] = regressors[..., body.columns]
             increments[..., -1] -= regressors @ body.nominal
-            if self.leaves_out_gravity:
+            if lacks_gravity:
                 increments[..., -1] += list(map(body.gravity, q))
         increments *= lengths[:, :, None]
         background = np.abs(effort).sum(axis=0) * (_BACKGROUND_SHARE / len(effort))

@@ -7,22 +7,26 @@ from dataclasses import replace
 import numpy as np
 
 from spicl_ros.arrays import Array
+from spicl_ros.control.carrier import Carrier
 from spicl_ros.control.encoders import Encoders
 from spicl_ros.control.feed_forward import FeedForward
-from spicl_ros.control.feedback_gain import feedback_gain
+from spicl_ros.control.feedback import Feedback
 from spicl_ros.control.law import Floats, Measurement, Tracking
+from spicl_ros.control.lessons import Lessons
 from spicl_ros.control.mechanical import Mechanical
 from spicl_ros.control.modes import Fault
-from spicl_ros.control.offset import Offset
 from spicl_ros.control.signals import Setpoint, State, as_floats, is_sane
-from spicl_ros.control.strides import Strider
-from spicl_ros.control.trajectory import Bounds
 from spicl_ros.errors import ConfigError
 from spicl_ros.learning.estimator import Drive
 from spicl_ros.learning.window import Batch
-from spicl_ros.safety.authority import Authority
-from spicl_ros.safety.held_load import HeldLoad, borne_out, is_on_track
+from spicl_ros.motion.trajectory import Bounds
+from spicl_ros.safety.authority import Authority, acceleration_limit
+from spicl_ros.safety.cadence import Cadence
+from spicl_ros.safety.give_way import GiveWay
+from spicl_ros.safety.gravity_check import GravityCheck
+from spicl_ros.safety.leaps import Leaps
 from spicl_ros.safety.obstacles import Obstacles, Step
+from spicl_ros.safety.reckoning import Reckoning
 from spicl_ros.settings.settings import Settings
 
 LARGEST_LEAP = 0.1
@@ -38,13 +42,6 @@ class MechanicalLaw:
     goes into Y, so θ̂ is no part of the loop. A record is [q, v, −s, lag of v, measured effort].
     """
 
-    _latest: Step | None
-    _earlier: Step | None
-    _held: HeldLoad | None
-    _held_at: Floats
-    _goal: Floats
-    _learned: Array
-
     def __init__(self, settings: Settings) -> None:
         equations = self.equations = Mechanical(settings)
         size = self._size = len(equations.joints)
@@ -54,69 +51,68 @@ class MechanicalLaw:
                 "or an initial_model with a positive a, such as '0.5*a'"
             )
         self.bounds, is_rotary = Bounds.none(size, size), np.ones(size, dtype=bool)
-        if urdf := equations.urdf:
-            leap, is_rotary = (
-                np.where(urdf.is_rotary, LARGEST_LEAP, LARGEST_LEAP / 5),
-                urdf.is_rotary,
-            )
-            wraps = urdf.is_continuous.copy()
+        self.leaps: Leaps | None = None
+        self._gravity_check: GravityCheck | None = None
+        if (urdf := equations.urdf) and (body := equations.body):
+            is_rotary, wraps = urdf.is_rotary, urdf.is_continuous.copy()
+            leap = np.where(is_rotary, LARGEST_LEAP, LARGEST_LEAP / 5)
             self.bounds = Bounds(urdf.lower, urdf.upper, urdf.speed, leap, urdf.effort, wraps)
+            self.leaps = Leaps(urdf.speed, is_rotary)
+            self._gravity_check = GravityCheck(
+                body, equations.leaves_out_gravity, equations.starting_payload
+            )
+        self.give_way, self._cadence = GiveWay(size), Cadence()
         self._encoders = Encoders(is_rotary, self.bounds.wraps)
-        self._strider = Strider()
-        self._model = FeedForward(equations)
+        self._model, self._feedback = FeedForward(equations), Feedback(equations)
+        self._carrier, self._obstacles = Carrier(self._model, size), Obstacles(equations.joints)
         self._reads_effort = settings["learn_from"] == "effort"
-        self._zeros = [0.0] * size
-        self._elapsed, self._rested = 0.0, 0.0
+        self._lessons = Lessons(equations, self._reads_effort)
+        self._zeros = self._goal = [0.0] * size
+        self._measured = Measurement(self._zeros, self._zeros, [])
+        self._reckoning: Reckoning | None = None
+        self._elapsed = self._rested = self.burst_seconds = 0.0
         self._is_proven = False
-        self._offset, self._obstacles = Offset(size), Obstacles(equations.joints)
         self.tune(settings)
-        self.let_go()
 
     def tune(self, settings: Settings) -> None:
-        root = np.sqrt(self.equations.inertia)
-        gain = root[:, None] * feedback_gain(settings["K"], self._size) * root
-        alpha, one = settings["alpha"], np.eye(self._size)
-        self.authority = Authority(settings, self.bounds.effort, self.equations.inertia)
-        # From [q, v, −e, v_d, a_d] to q_d, v_d, a_d, q, (v + v_r)/2, a_r, −s and −K·inertia·s.
-        mixing: list[list[float]] = [
-            [1, 0, 1, 0, 0],
-            [0, 0, 0, 1, 0],
-            [0, 0, 0, 0, 1],
-            [1, 0, 0, 0, 0],
-            [0, 0.5, alpha / 2, 0.5, 0],
-            [0, -alpha, 0, alpha, 1],
-            [0, -1, alpha, 1, 0],
-        ]
-        self._mixing = np.vstack([np.kron(mixing, one), np.kron(mixing[-1], gain)])
-        self._stiffness, self._compliance = alpha * gain.diagonal(), 1.0 / gain.diagonal()
-        self._offset.tune(settings["offset_rate"], self.authority)
+        inertia = self.equations.inertia
+        authority = Authority(settings, self.bounds.effort, inertia)
+        acceleration = acceleration_limit(settings, self.bounds.speed, authority.strength, inertia)
+        self._feedback.tune(settings)
+        self.authority, self.acceleration = authority, acceleration
+        self._carrier.tune(settings["offset_rate"], authority)
         self._learns = settings["learn"]
-        give = self._offset.share_left / self._stiffness
-        self._obstacles.blockage.tune(gain.diagonal(), self.authority.capacity, give)
-        self._obstacles.collision.tune(gain.diagonal(), self.authority.capacity)
+        self._tune_guards()
 
     @property
     def efforts(self) -> dict[str, float]:
+        carrier, capacity = self._carrier, self.authority.capacity
         return {
-            "learned_effort": float(np.abs(self._learned / self.authority.capacity).max()),
-            "offset": float(np.abs(self._offset.effort / self.authority.capacity).max()),
+            "learned_effort": float(np.abs(carrier.learned / capacity).max()),
+            "offset": float(np.abs(carrier.offset.effort / capacity).max()),
+            "gain_share": self._feedback.share,
         }
 
     @property
-    def warning(self) -> str:
-        largest = self.authority.learned.largest
-        for joint in np.flatnonzero((np.abs(self._learned) >= largest) & (largest > 0.0))[:1]:
+    def warnings(self) -> list[str]:
+        largest, found = self.authority.learned.largest, []
+        for joint in np.flatnonzero((abs(self._carrier.learned) >= largest) & (largest > 0.0))[:1]:
             name = self.equations.joints[joint]
-            return f"the model asks more of {name} than limits.learned_effort allows"
-        return ""
+            found.append(f"the model asks more of {name} than limits.learned_effort allows")
+        if self._feedback.share < 1.0:
+            found.append("K and alpha are too high for the rate of the states, and are scaled down")
+        if self._cadence.has_bursts:
+            found.append("the states come in bursts: does the driver stamp them on arrival?")
+        if self._encoders.has_false_zeros:
+            found.append("the states' velocities are 0 while the joints move, and are estimated")
+        if self._gravity_check is not None and self._gravity_check.has_failed:
+            found.append(self._gravity_check.verdict)
+        return found
 
     def use(self, theta: Array, is_proven: bool = False) -> None:
         self._model.use(theta)
         self._is_proven = is_proven
-        if self._offset.rate and self._held is None and self._latest is not None:
-            before, self._learned = self._learned, self._bounded(*self._latest.desired)
-            # The offset gives up what the model takes on, so the command does not jump.
-            self._offset.set(self._offset.effort - (self._learned - before))
+        self._carrier.note_new_model()
 
     def read(self, state: State) -> Measurement | None:
         position = as_floats(state.position, self._size, "the state's position")
@@ -125,13 +121,20 @@ class MechanicalLaw:
         return Measurement(position, velocity, effort) if is_sane(position) else None
 
     def complete(self, measured: Measurement, elapsed: float | None) -> Measurement:
-        self._elapsed = elapsed or 0.0
+        cadence, self._elapsed, self._reckoning = self._cadence, elapsed or 0.0, None
+        if elapsed is not None:
+            if cadence.add(elapsed) and self._feedback.pace(cadence.cycle, self._encoders.lag > 0):
+                self._tune_guards()
+            self.burst_seconds = cadence.mean * cadence.has_bursts
+            elapsed = self.burst_seconds or elapsed
         position, velocity = self._encoders.read(measured.position, measured.velocity, elapsed)
-        return Measurement(position, velocity, measured.effort)
+        self._feedback.review(position, self._elapsed)
+        self._measured = Measurement(position, velocity, measured.effort)
+        return self._measured
 
     def track(self, measured: Measurement, setpoint: Setpoint) -> Tracking:
         q, v, effort = measured.position, measured.velocity, measured.effort
-        size, lag = self._size, self._encoders.lag
+        size, lag, carrier = self._size, self._encoders.lag, self._carrier
         q_d = as_floats(setpoint.position, size, "the setpoint's position")
         v_d = as_floats(setpoint.velocity, size, "the setpoint's velocity")
         a_d = self._zeros
@@ -142,95 +145,72 @@ class MechanicalLaw:
         if lag:
             v = [speed + lag * change for speed, change in zip(v, a_d, strict=True)]
         error = self._encoders.error(q_d, q)
-        mixed = self._mixing.dot(q + v + error + v_d + a_d).reshape(8, -1)
+        mixed = self._feedback.mixing.dot(q + v + error + v_d + a_d).reshape(8, -1)
         desired, feedback = (mixed[0], mixed[1], mixed[2]), mixed[7]
         learned = self._model.learned(*desired)
         if not self.authority.learned.holds(learned):
             if not np.isfinite(learned).all():
                 raise Fault("the command is not finite: a term has no value")
             learned = self.authority.learned.clip(learned)
-        if self._held is not None:
-            self._end_hold()
-        self._learned = learned
+        if carrier.is_holding:
+            self._restart_guards()
         modelled = self._model.known(mixed[3], mixed[4], mixed[5]) + learned
-        step = Step(desired, v, v_d, error, modelled, feedback)
-        self._earlier, self._latest = self._latest, step
+        carrier.track(Step(desired, q, v, v_d, error, modelled, feedback), learned)
         self._rested = self._rested + self._elapsed if q_d == self._goal else 0.0
         self._goal = q_d
         if self._reads_effort:
             effort = effort or [math.nan] * size
-        command = modelled + feedback + self._offset.effort
+        command = modelled + feedback + carrier.offset.effort
         return command, error, [*q, *v, *mixed[6].tolist(), lag, *effort]
 
     def apply(self, command: Array, is_limited: bool) -> None:
-        step, elapsed = self._latest, self._elapsed
+        carrier, elapsed, check = self._carrier, self._elapsed, self._gravity_check
+        step = carrier.latest
         assert step is not None
+        if check is not None and not check.is_over:
+            strength = self.authority.strength
+            missing = check.missing_effort(step.position, step.velocity, command, elapsed, strength)
+            if missing is not None:
+                carrier.hold_with(missing, step.position)
+                raise Fault(check.verdict)
         if reason := self._obstacles.met(step, command, elapsed, self._is_proven and self._learns):
-            self._offset.effort[:] = 0.0
+            carrier.offset.effort[:] = 0.0
             raise Fault(reason)
-        self._offset.advance(step.feedback if self._learns and not is_limited else None, elapsed)
+        carrier.offset.advance(step.feedback if self._learns and not is_limited else None, elapsed)
 
     def hold(self, measured: Measurement, position: Floats) -> Array:
-        q, zeros = measured.position, self._zeros
+        q, zeros, feedback = measured.position, self._zeros, self._feedback
         error = self._encoders.error(position, q)
-        if self._held is None:
-            self._held = HeldLoad(self._load(position, with_offset=True))
-        elif position != self._held_at:
-            self._held.effort += self._static(position) - self._static(self._held_at)
-        self._held_at = position
-        self._held.shed(np.array(error), self._stiffness, self._elapsed)
-        mixed = self._mixing.dot(q + measured.velocity + error + zeros + zeros).reshape(8, -1)
-        load = self.authority.both.clip(self._held.effort)
-        self._carried = load + self._stiffness * error
-        self._learned = self.authority.learned.clip(load)
-        self._offset.effort = load - self._learned
+        load = self._carrier.hold(position, np.array(error), feedback.stiffness, self._elapsed)
+        mixed = feedback.mixing.dot(q + measured.velocity + error + zeros + zeros).reshape(8, -1)
         return self._model.known(mixed[3], mixed[4], mixed[5]) + mixed[7] + load
 
-    def blind(self, position: Floats) -> Array:
-        """The gravity torque alone. With no feedback, a push that ended could not be shed."""
-        q, still = np.array(position), np.zeros(self._size)
-        load = self._load(position, with_offset=False)
-        if self._held is not None:
-            load = borne_out(load, self._held.effort - load)
-        return self._model.known(q, still, still) + load
+    def blind(self, silence: float) -> Array:
+        """The model's effort to brake, and then to stand. Friction is left to help."""
+        last_seen = np.array(self._measured.position)
+        self._reckoning = self._reckoning or Reckoning(last_seen, np.array(self._measured.velocity))
+        limits = self.bounds.lower, self.bounds.upper
+        q, v, a = self._reckoning.brake(silence, self.acceleration, limits)
+        return self._model.known(q, v, a) + self._carrier.blind(last_seen, q, a, self._is_proven)
 
     def let_go(self) -> None:
-        self._offset.effort, self._learned, self._carried = np.zeros((3, self._size))
-        self._obstacles.restart()
-        self._latest = self._earlier = self._held = None
-        self._held_at = self._goal = self._zeros
+        self._carrier.let_go()
+        self._restart_guards()
 
     def restart(self) -> None:
-        self._strider.restart()
+        self._lessons.restart()
 
     def batch(self, samples: Array) -> Generator[None, None, Batch | None]:
-        size = self._size
-        efforts = samples[:-1, -size:]
-        if self._reads_effort:
-            measured = samples[:, -2 * size : -size]
-            efforts = 0.5 * (measured[1:] + measured[:-1])
-        velocities = None if samples[:, 3 * size + 1].any() else samples[:, size + 1 : 2 * size + 1]
-        durations = samples[1:, 0] - samples[:-1, 0]
-        strides = self._strider.add(durations, samples[:, 1 : size + 1], velocities, efforts)
-        yield
-        if strides is None:
-            return None
-        batch = yield from self.equations.batch(strides)
-        if self._rested > _SETTLING_SECONDS:
-            return replace(batch, doubtful=np.ones(size, dtype=bool), moving=False)
+        batch = yield from self._lessons.batch(samples)
+        if batch is not None and self._rested > _SETTLING_SECONDS:
+            return replace(batch, doubtful=np.ones(self._size, dtype=bool), moving=False)
         return batch
 
     def drive(self, samples: Array) -> Drive:
-        """−∫Yᵀs dt, with Y at the latest setpoint."""
-        size, layout = self._size, self.equations.terms.layout
-        slip = (samples[1:, 0] - samples[:-1, 0]) @ samples[1:, 2 * size + 1 : 3 * size + 1]
-        assert self._latest is not None
-        regressor = self._model.regressor(*self._latest.desired)
-        return Drive(
-            layout.total(regressor * slip[:, None]),
-            layout.total(regressor**2 * self._compliance[:, None]),
-            float(samples[-1, 0] - samples[0, 0]),
-        )
+        """With Y at the latest setpoint."""
+        assert self._carrier.latest is not None
+        regressor = self._model.regressor(*self._carrier.latest.desired)
+        return self._lessons.drive(samples, regressor, self._feedback.damping)
 
     def _optional(self, values: object, name: str) -> Floats:
         """Drivers leave out, or fill with NaN, what they do not measure."""
@@ -239,25 +219,14 @@ class MechanicalLaw:
         floats = as_floats(values, self._size, name)
         return floats if is_sane(floats) else []
 
-    def _bounded(self, q: Array, v: Array, a: Array) -> Array:
-        """The learned effort, and none for a joint whose terms have no value here."""
-        learned = self._model.learned(q, v, a)
-        return self.authority.learned.clip(np.where(np.isfinite(learned), learned, 0.0))
+    def _tune_guards(self) -> None:
+        feedback, authority = self._feedback, self.authority
+        give = self._carrier.offset.share_left / feedback.stiffness
+        self._obstacles.tune(feedback.damping, authority, give)
+        self.give_way.tune(feedback.stiffness, authority.capacity, feedback.alpha)
 
-    def _static(self, position: Floats) -> Array:
-        return self._bounded(np.array(position), *np.zeros((2, self._size)))
-
-    def _load(self, position: Floats, with_offset: bool) -> Array:
-        """What was acting beyond the URDF's gravity, a step before the one that may be a fault."""
-        static, step = self._static(position), self._earlier
-        if step is None:
-            return static
-        if with_offset and is_on_track(step.error):
-            return static + self._offset.effort
-        return borne_out(static, self._offset.effort + step.feedback)
-
-    def _end_hold(self) -> None:
-        """The offset takes over where the hold's static effort differed from the model's."""
-        carried = self._carried - self._static(self._held_at)
-        self.let_go()
-        self._offset.set(carried)
+    def _restart_guards(self) -> None:
+        self._obstacles.restart()
+        self._goal = self._zeros
+        if self._gravity_check is not None:
+            self._gravity_check.restart()

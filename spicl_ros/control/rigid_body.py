@@ -39,7 +39,7 @@ class RigidBody:
         self._regressor = pinocchio.computeJointTorqueRegressor
         self._corrections, self._rnea = pinocchio.Model(model), pinocchio.rnea
         self._inertia_from = pinocchio.Inertia.FromDynamicParameters
-        self._gravity = pinocchio.computeGeneralizedGravity
+        self._gravity, self._crba = pinocchio.computeGeneralizedGravity, pinocchio.crba
         self.nominal = np.concatenate([body.toDynamicParameters() for body in model.inertias[1:]])
         self._in_use = self.nominal.reshape(-1, 10)
         self.is_corrected = False
@@ -91,6 +91,17 @@ class RigidBody:
         spread = self._spread
         return self._gravity(self._model, self._data, spread.dot(q) + self._offset).dot(spread)
 
+    def weight(self, q: Array) -> Array:
+        """The effort that holds one kilogram at the frame of the joint that carries the payload."""
+        rest = np.zeros(self._size)
+        return self.regressor(q, rest, rest)[:, 10 * (self._carrier - 1)].copy()
+
+    def mass(self, q: Array) -> Array:
+        """The mass matrix, shape (n, n)."""
+        upper = np.triu(self._crba(self._model, self._data, self._spread.dot(q) + self._offset))
+        full = upper + np.triu(upper, 1).T
+        return full if self._is_plain else self._spread.T @ full @ self._spread
+
     @cached_property
     def largest_gravity(self) -> Array:
         """Of each joint, over poses spread through the joints' range."""
@@ -106,8 +117,7 @@ class RigidBody:
             children = (d for d, up in zip(offsets, model.parents, strict=True) if up == joint)
             reach = max(2.0 * gyration, *children, 0.0)
             found[self._urdf.child_link(model.names[joint])] = Body(max(mass, 0.0), reach)
-        rest, column = np.zeros(self._size), 10 * (self._carrier - 1)
-        weights = np.abs([self.regressor(q, rest, rest)[:, column] for q in self._poses])
+        weights = np.abs([self.weight(q) for q in self._poses])
         heaviest = np.median((effort_limit / (weights + 1e-12)).min(axis=1))
         carrier = found[self._urdf.child_link(model.names[self._carrier])]
         tool = max(

@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 
 from spicl_ros.errors import StateError
+from spicl_ros.motion.setpoint import Setpoint
+
+__all__ = ["Setpoint", "State", "as_floats", "is_sane"]
 
 
 @dataclass(slots=True)
@@ -16,15 +19,6 @@ class State:
     position: Any
     velocity: Any = None
     effort: Any = None
-
-
-@dataclass(slots=True)
-class Setpoint:
-    """Where the joints should be now, one entry per joint."""
-
-    position: Any
-    velocity: Any
-    acceleration: Any = None
 
 
 def as_floats(values: Any, size: int, name: str) -> list[float]:

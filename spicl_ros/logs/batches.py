@@ -70,7 +70,8 @@ def _batch(log: Log, equations: Equations, strider: Strider, rows: slice) -> Bat
     strides = strider.add(durations, positions, velocities, efforts)
     if strides is None:
         return None
-    batch = _result(equations.batch(strides, log.trusts_reversals))
+    lacks_gravity = equations.leaves_out_gravity and not log.effort_includes_gravity
+    batch = _result(equations.batch(strides, lacks_gravity, log.trusts_reversals))
     if is_free(log, equations):
         inertia = equations.terms.library.names.index("a")
         batch.increments[..., -1] = -batch.increments[..., inertia]

@@ -16,6 +16,7 @@ from spicl_ros.learning.identifier import Identifier
 from spicl_ros.logs.batches import batches, is_free, runs, usual_step
 from spicl_ros.logs.doubts import doubts
 from spicl_ros.logs.friction import top_speeds
+from spicl_ros.logs.gravity import includes_gravity
 from spicl_ros.logs.log import Log, Progress, no_progress
 from spicl_ros.logs.trace import Comparison, Trace
 from spicl_ros.model.model import Model
@@ -59,6 +60,9 @@ def identify(
     log = _with_urdf_names(log, str((parameters or {}).get("urdf", "")))
     equations = make_equations(_settings(log, parameters or {}))
     system, notes = equations.settings["system"], list(log.notes)
+    if includes_gravity(log, equations):
+        log = replace(log, effort_includes_gravity=True)
+        notes.append("the effort includes the gravity torque that the driver adds")
     log, identifier, fit, history = _best_fit(log, equations, progress)
     if not log.trusts_reversals:
         notes.append("left out the windows in which a joint turns round, since it sticks there")
@@ -70,7 +74,10 @@ def identify(
     if validation is not None:
         _check_alike(log, validation)
         validation = replace(
-            validation, effort_is_held=log.effort_is_held, trusts_reversals=log.trusts_reversals
+            validation,
+            effort_is_held=log.effort_is_held,
+            trusts_reversals=log.trusts_reversals,
+            effort_includes_gravity=includes_gravity(validation, equations),
         )
         checked = Trace.of(validation, equations, progress).compare(identifier.theta)
         if checked is None:

@@ -33,6 +33,7 @@ class Log:
 
     effort_is_held: each effort is a command that acts until the next sample, not a measurement.
     trusts_reversals: a joint that turns round without resting is taken not to stick.
+    effort_includes_gravity: it does although the driver adds gravity, as a torque sensor's does.
     system: what the names suggest.
     notes say how the file was read, and warnings what of it could not be used.
     """
@@ -46,5 +47,6 @@ class Log:
     effort_is_held: bool = False
     system: str = "mechanical"
     trusts_reversals: bool = True
+    effort_includes_gravity: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -13,18 +13,20 @@ from trajectory_msgs.msg import JointTrajectory
 from spicl_ros.control.controller import Controller
 from spicl_ros.control.modes import Mode
 from spicl_ros.control.signals import State
-from spicl_ros.errors import ConfigError, SpiclError, TrajectoryError
+from spicl_ros.errors import ConfigError, SpiclError
 from spicl_ros.nodes.configured_node import ConfiguredNode
-from spicl_ros.nodes.lock_step import LOCK_STEP, STREAM, Gate
-from spicl_ros.nodes.messages import CommandWriter, read_trajectory
-from spicl_ros.nodes.peers import ForwardControllerPeer, WatchdogPeer
+from spicl_ros.nodes.forward import ForwardController
+from spicl_ros.nodes.inbox import FOLLOWING, Inbox
+from spicl_ros.nodes.lock_step import LOCK_STEP, Gate
+from spicl_ros.nodes.manager import Manager
+from spicl_ros.nodes.messages import CommandWriter
+from spicl_ros.nodes.peers import WatchdogPeer
 from spicl_ros.nodes.process import run_node
 from spicl_ros.nodes.reporter import Reporter
 from spicl_ros.nodes.states import BLIND_PERIOD, StateFeed
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.table import CONTROLLER
 
-_FOLLOWING = (Mode.WAITING, Mode.TRACKING)
 _COMMANDING = (Mode.TRACKING, Mode.HOLDING)
 
 
@@ -36,24 +38,33 @@ class ControllerNode(ConfiguredNode):
         controller = self._controller = Controller(self.settings)
         self._commands = CommandWriter(self, self.settings["command_message"], controller.inputs)
         self._gate = Gate()
-        self._reporter = Reporter(self, controller)
+        self._reporter = Reporter(self, controller, self._warnings)
         self._watchdog = WatchdogPeer(self, lambda: self._disable("the watchdog holds the arm"))
-        self._forward = ForwardControllerPeer(
-            self, self._commands.topic, controller.inputs, self._on_wrong_order
+        self._forward: ForwardController = ForwardController(
+            self, self._commands.topic, lambda: self._disable(self._forward.objection)
         )
-        self.create_subscription(JointTrajectory, "~/joint_trajectory", self._on_trajectory, 10)
+        self._was_unheard = False
+        inbox = Inbox(controller, self._on_trajectory_taken, self._reporter.refused_trajectory)
+        self._inbox = inbox
+        Manager(self, self._forward.name, lambda: self.settings["enabled"], inbox.stand_by)
+        self.create_subscription(JointTrajectory, "~/joint_trajectory", inbox.receive, 10)
         self._states = StateFeed(self, self._on_state)
         self.every(BLIND_PERIOD, self._check_states)
         self._offer("~/reset", controller.reset, "back to the starting model")
-        self._offer("~/clear_fault", controller.clear_fault, "no fault remains")
+        self._offer("~/clear_fault", self._clear_fault, "no fault remains")
+        self._offer("~/stop", inbox.stop, "braking to rest")
         self._offer("~/save_model", controller.save_model, f"saved {self.settings['model_file']}")
 
     def retune(self, changes: Mapping[str, Any]) -> None:
-        if changes.get("enabled"):
-            self._forward.check()
+        forward = self._forward
+        if changes.get("enabled") and forward.is_unread:
+            raise ConfigError(f"enabled: still reading the parameters of {forward.name}; try again")
+        if changes.get("enabled") and forward.objection:
+            raise ConfigError(f"enabled: {forward.objection}")
         self._controller.set_parameters(changes)
         if changes.get("enabled"):
             self._watchdog.release()
+            self._inbox.resume()
         self._reporter.note_mode()
 
     def finish(self) -> None:
@@ -67,8 +78,10 @@ class ControllerNode(ConfiguredNode):
 
     def _on_state(self, t: float, state: State, message: Any) -> None:
         began, controller, header = time.perf_counter(), self._controller, message.header
+        if not self._forward.is_vetted:
+            return
         if header.frame_id == LOCK_STEP:
-            follows = controller.mode in _FOLLOWING
+            follows = controller.mode in FOLLOWING
             if self._gate.holds(message, not follows or controller.has_trajectory_at(t)):
                 return
         elif self._watchdog.may_have_taken_over():
@@ -89,27 +102,30 @@ class ControllerNode(ConfiguredNode):
             and controller.mode in _COMMANDING
             and self._states.are_stale(self.settings["limits.state_timeout"])
         ):
-            self._commands.publish(controller.lose_states(BLIND_PERIOD), self._states.stamp)
+            command = controller.lose_states(BLIND_PERIOD, self._states.silence)
+            self._commands.publish(command, self._states.stamp)
         self._reporter.note_mode()
 
-    def _on_trajectory(self, message: Any) -> None:
-        is_piece = message.header.frame_id == STREAM
-        if is_piece and self._controller.mode not in _FOLLOWING:
-            return
-        try:
-            self._controller.follow(read_trajectory(message))
-        except TrajectoryError as error:
-            self._reporter.refused_trajectory(str(error), is_piece)
-            return
+    def _on_trajectory_taken(self, is_piece: bool) -> None:
         self._gate.trajectory_came(is_piece)
         if self._gate.waiting_state is not None:
             self._states.receive(self._gate.waiting_state)
 
-    def _on_wrong_order(self) -> None:
-        try:
-            self._forward.check()
-        except ConfigError as error:
-            self._disable(str(error).removeprefix("enabled: "))
+    def _clear_fault(self) -> None:
+        self._controller.clear_fault()
+        self._inbox.resume()
+
+    def _warnings(self) -> list[str]:
+        """What the controller itself cannot see. A listener may take a moment to be found."""
+        is_unheard = self._is_commanding() and self._commands.listeners <= self._watchdog.count
+        was_unheard, self._was_unheard = self._was_unheard, is_unheard
+        unheard = (
+            f"nobody subscribes to {self._commands.topic}" if is_unheard and was_unheard else ""
+        )
+        return [warning for warning in (self._states.warning, unheard) if warning]
+
+    def _is_commanding(self) -> bool:
+        return self._controller.mode in _COMMANDING
 
     def _disable(self, reason: str) -> None:
         if self.settings["enabled"]:

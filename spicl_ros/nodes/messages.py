@@ -13,8 +13,8 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from spicl_ros.arrays import Array
 from spicl_ros.control.signals import State
-from spicl_ros.control.trajectory import MOST_POINTS, Trajectory
 from spicl_ros.errors import StateError, TrajectoryError
+from spicl_ros.motion.trajectory import MOST_POINTS, Trajectory
 
 STATES_QOS = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
 """Matches reliable and best-effort publishers alike, and keeps a backlog short."""
@@ -45,7 +45,7 @@ class JointReader:
         self._order: Array | None = None
 
     def read(self, message: Any) -> State | None:
-        """None if the message is about other joints. StateError if it has only some of ours."""
+        """None unless the message has all of our joints."""
         if not self._match(message.name):
             return None
         position = self._pick(message.position)
@@ -65,11 +65,8 @@ class JointReader:
 
     def _match(self, names: list[str]) -> bool:
         if names != self._names:
-            missing = [joint for joint in self._joints if joint not in names]
-            if len(missing) == len(self._joints):
+            if not all(joint in names for joint in self._joints):
                 return False
-            if missing:
-                raise StateError(f"it lacks {', '.join(missing)}")
             self._names = names
             self._order = np.array([names.index(joint) for joint in self._joints])
         return True
@@ -96,6 +93,10 @@ class CommandWriter:
     @property
     def topic(self) -> str:
         return self._publisher.topic_name
+
+    @property
+    def listeners(self) -> int:
+        return self._publisher.get_subscription_count()
 
     def publish(self, command: Array, stamp: Any) -> None:
         self._values[:] = command

@@ -11,9 +11,9 @@ from trajectory_msgs.msg import JointTrajectory
 
 from spicl_ros.arrays import Array
 from spicl_ros.control.signals import State
-from spicl_ros.control.spline import Spline
 from spicl_ros.errors import SimulationError
 from spicl_ros.model.status import Status
+from spicl_ros.motion.spline import Spline
 from spicl_ros.nodes.messages import COMMAND_TYPES, JointReader, read_trajectory, seconds
 from spicl_ros.nodes.model_messages import read_equations, values_of
 from spicl_ros.settings.table import CONTROLLER

@@ -1,6 +1,8 @@
 """Everything that the controller node tells people: topics to plot, diagnostics and the log."""
 
+import re
 import time
+from collections.abc import Callable
 
 from diagnostic_msgs.msg import DiagnosticArray
 from std_msgs.msg import Float64MultiArray, String
@@ -21,8 +23,10 @@ _SHORTEST_LOG_PERIOD = 1.0
 class Reporter:
     """Each report is a chore of its own, so that a state never waits for more than one."""
 
-    def __init__(self, node: ConfiguredNode, controller: Controller) -> None:
-        self._node = node
+    def __init__(
+        self, node: ConfiguredNode, controller: Controller, warnings: Callable[[], list[str]]
+    ) -> None:
+        self._node, self._warnings = node, warnings
         self._controller = controller
         self._name = node.get_fully_qualified_name().lstrip("/")
         self._theta = node.create_publisher(Float64MultiArray, "~/theta", 10)
@@ -82,7 +86,7 @@ class Reporter:
             # That makes the reference generator begin again from where the arm stands.
             self._mode, self._repeats_mode = None, False
             self.note_mode()
-        health = self._controller.diagnostics()
+        health = self._controller.diagnostics().with_warnings(self._warnings())
         steps, self._step_seconds = self._step_seconds or [0.0], []
         timing = {"step_time_mean": sum(steps) / len(steps), "step_time_max": max(steps)}
         values = {**health.values, **timing, "refused_trajectory": self._refusal}
@@ -91,8 +95,10 @@ class Reporter:
         message = DiagnosticArray(status=[summary, *equations])
         message.header.stamp = self._node.get_clock().now().to_msg()
         self._diagnostics.publish(message)
-        if health.message != self._logged_condition:
-            self._logged_condition = health.message
+        # A countdown is one condition.
+        condition = re.sub(r"starts in \d+", "", health.message)
+        if condition != self._logged_condition:
+            self._logged_condition = condition
             self._log(health.level, health.message)
 
     def _advise(self) -> None:

@@ -16,7 +16,9 @@ from spicl_ros.control.holder import Holder
 from spicl_ros.control.signals import State
 from spicl_ros.errors import StateError
 from spicl_ros.nodes.configured_node import ConfiguredNode
+from spicl_ros.nodes.forward import ForwardController
 from spicl_ros.nodes.lock_step import LOCK_STEP
+from spicl_ros.nodes.manager import Manager
 from spicl_ros.nodes.messages import (
     COMMAND_TYPES,
     LATCHED_QOS,
@@ -25,7 +27,7 @@ from spicl_ros.nodes.messages import (
     JointReader,
 )
 from spicl_ros.nodes.model_messages import status, values_of
-from spicl_ros.nodes.peers import HANG_SECONDS, ForwardControllerPeer
+from spicl_ros.nodes.peers import HANG_SECONDS
 from spicl_ros.nodes.process import run_node
 from spicl_ros.nodes.states import BLIND_PERIOD, StateFeed
 from spicl_ros.settings.ros_arguments import RosArguments
@@ -45,9 +47,9 @@ class WatchdogNode(ConfiguredNode):
         self._holder = Holder(settings)
         self._reader = JointReader(settings.inputs())
         self._commands = CommandWriter(self, settings["command_message"], settings.inputs())
-        self._forward = ForwardControllerPeer(
-            self, self._commands.topic, settings.inputs(), lambda: None
-        )
+        self._forward = ForwardController(self, self._commands.topic, lambda: None)
+        self._standing_by = ""
+        Manager(self, self._forward.name, lambda: self._holding, self._stand_by)
         self._pulses = self.create_publisher(Empty, "~/holding", STATES_QOS)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._commanded_at: float | None = None
@@ -74,7 +76,8 @@ class WatchdogNode(ConfiguredNode):
         self._holder.tune(self.settings.changed_live(changes))
 
     def finish(self) -> None:
-        if self._holder.has_state and (self._holding or self._silence() > self.lingers / 2 > 0.0):
+        is_alone = self._holding or self._silence() > self.lingers / 2 > 0.0
+        if is_alone and self._holder.has_state and self._forward.takes_our_commands:
             gravity = self._forward.in_its_order(self._holder.blind(math.inf))
             self._commands.publish_last(gravity, self._states.stamp)
 
@@ -92,6 +95,8 @@ class WatchdogNode(ConfiguredNode):
         if self._unanswered >= _FEWEST_UNANSWERED_STATES and waited > self.settings["timeout"]:
             self._take_over()
         if self._holding and self._holder.has_state:
+            if self._standing_by:
+                self._holder.let_go()
             self._publish(self._holder.hold())
 
     def _check_states(self) -> None:
@@ -102,7 +107,7 @@ class WatchdogNode(ConfiguredNode):
             if self._silence() > 2 * timeout + _SILENCE_MARGIN:
                 self._take_over()
             if self._holding:
-                self._publish(self._holder.blind(BLIND_PERIOD))
+                self._publish(self._holder.blind(BLIND_PERIOD, self._states.silence))
 
     def _note_awake(self) -> None:
         """A pause of the whole computer is not the controller's silence."""
@@ -115,9 +120,14 @@ class WatchdogNode(ConfiguredNode):
         return 0.0 if self._commanded_at is None else time.monotonic() - self._commanded_at
 
     def _take_over(self) -> None:
-        if self._commanded_at is not None and not self._holding:
+        forward = self._forward
+        may_command = forward.is_vetted and forward.takes_our_commands
+        if self._commanded_at is not None and not self._holding and may_command:
             self._holder.let_go()
             self._holding, self._has_told = True, False
+
+    def _stand_by(self, reason: str) -> None:
+        self._standing_by = reason
 
     def _on_command(self, message: Any) -> None:
         if not self._holding:
@@ -139,7 +149,8 @@ class WatchdogNode(ConfiguredNode):
             self._holding, self._commanded_at, self._unanswered = False, time.monotonic(), 0
 
     def _publish(self, command: Array) -> None:
-        self._commands.publish(self._forward.in_its_order(command), self._states.stamp)
+        if self._forward.takes_our_commands:
+            self._commands.publish(self._forward.in_its_order(command), self._states.stamp)
         self._pulses.publish(Empty())
         if not self._has_told:
             self._has_told = True
@@ -150,7 +161,8 @@ class WatchdogNode(ConfiguredNode):
     def _publish_diagnostics(self) -> None:
         mode = "holding" if self._holding else "idle" if self._commanded_at is None else "watching"
         name, level = self.get_fully_qualified_name().lstrip("/"), Level(self._holding)
-        message = DiagnosticArray(status=[status(name, mode, {"mode": mode}, level)])
+        text = "; ".join(filter(None, [mode, self._standing_by, self._states.warning]))
+        message = DiagnosticArray(status=[status(name, text, {"mode": mode}, level)])
         message.header.stamp = self.get_clock().now().to_msg()
         self._diagnostics.publish(message)
 

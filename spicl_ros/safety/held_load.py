@@ -8,6 +8,7 @@ _PLAY = 0.05
 """Braking moves a joint by less than this, in rad, and says nothing about the load."""
 
 _SHEDDING_RATE = 5.0
+_LOADED_SHARE = 0.4
 
 
 class HeldLoad:
@@ -36,3 +37,10 @@ def is_on_track(error: list[float]) -> bool:
 def borne_out(modelled: Array, correction: Array) -> Array:
     """The part of a model's effort that the feedback's `correction` was not cancelling."""
     return np.clip(modelled + correction, np.minimum(modelled, 0.0), np.maximum(modelled, 0.0))
+
+
+def least_mass(effort: Array, weight: Array, strength: Array) -> float:
+    """The payload that every loaded joint's effort bears out. `weight` is one kilogram's."""
+    levers = np.abs(weight) / strength
+    loaded = levers > max(_LOADED_SHARE * levers.max(), 1e-9)
+    return max(float((effort[loaded] / weight[loaded]).min()), 0.0) if loaded.any() else 0.0

@@ -63,6 +63,14 @@ _CONTROLLER = (
     Parameter("limits.offset", Kind.NUMBERS, 0.4,
               "Mechanical: the same for the offset.",
               live=True, at_least=0.0, at_most=1.0, slider=(0.0, 1.0)),
+    Parameter("limits.stall_effort", Kind.NUMBERS, 0.2,
+              "Mechanical: a joint is blocked if this share of its effort limit, on top of what it "
+              "carried, does not move it. Keep it above the joint's stiction. 0: no such check.",
+              live=True, at_least=0.0, at_most=1.0, slider=(0.0, 1.0)),
+    Parameter("limits.acceleration", Kind.NUMBERS, 0.0,
+              "Mechanical: the setpoint's largest acceleration. 0: what 30% of the effort limit "
+              "gives the joint's inertia, and at most the speed limit in 0.1 s.",
+              unit="rad/s² or m/s²", live=True, at_least=0.0),
     Parameter("limits.tracking_error", Kind.NUMBERS, 0.0,
               "A position error past this is a fault, and a trajectory may not leap so far. "
               "0: no limit.",
@@ -150,6 +158,9 @@ _CONTROLLER = (
     Parameter("command_message", Kind.TEXT, "float64_multi_array",
               "Type of the commands topic. Lock-step simulation needs the stamped joint_state.",
               choices=("float64_multi_array", "joint_state")),
+    Parameter("controller_manager", Kind.TEXT, "",
+              "The node to ask whether the forward controller is active. Empty: the one named "
+              "controller_manager beside that controller."),
     _priority(40),
 )
 
@@ -187,6 +198,8 @@ _PLANT = (
               "Arm: the payload's centre, x, y and z in the frame of payload_link.", unit="m"),
     Parameter("payload_changes", Kind.NUMBERS, (),
               "Arm: pairs of a time and the payload from then on.", unit="s, kg", at_least=0.0),
+    Parameter("effort_includes_gravity", Kind.FLAG, False,
+              "Arm: the measured effort includes what the driver adds, as a torque sensor's does."),
     Parameter("seed", Kind.INTEGER, 0, "Seed of the noise and of mass_error.", at_least=0),
     Parameter("duration", Kind.NUMBER, 30.0,
               "How long spicl sim and spicl sweep simulate.", unit="s", above=0.0, at_most=1e6),
@@ -230,8 +243,9 @@ SHARED = {
             "driver_compensates_gravity"),
     REFERENCE: ("joints", *_ARM),
     WATCHDOG: ("K", "alpha", "limits.command", "limits.command_rate", "limits.learned_effort",
-               "limits.state_timeout", "joints", "inputs", "command_message", *_ARM,
-               "payload_link", "driver_compensates_gravity", "inertia", "library.degree",
+               "limits.acceleration", "limits.state_timeout", "controller_manager", "joints",
+               "inputs", "command_message", *_ARM, "payload_link",
+               "driver_compensates_gravity", "inertia", "library.degree",
                "library.terms", "g", "known_dynamics", "initial_model", "model_file"),
 }  # fmt: skip
 """Parameters that another node takes from the controller's section, unless it sets them."""

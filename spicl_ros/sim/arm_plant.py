@@ -38,7 +38,7 @@ class ArmPlant:
         for joint, leader, factor, offset in urdf.couplings:
             self._spread[model.joint(joint).dofadr[0], leader] = factor
             self._data.joint(joint).qpos = factor * start[leader] + offset
-        self._driver = None
+        self._driver, self._reports_gravity = None, settings["effort_includes_gravity"]
         if settings["driver_compensates_gravity"]:
             self._driver = (nominal := _compile(mujoco, urdf, settings), mujoco.MjData(nominal))
 
@@ -137,7 +137,9 @@ class ArmPlant:
             nominal, at_rest = self._driver
             at_rest.qpos[:] = data.qpos
             self._mujoco.mj_forward(nominal, at_rest)
-            data.qfrc_applied[self._dofs] += at_rest.qfrc_bias @ self._spread
+            gravity = at_rest.qfrc_bias @ self._spread
+            data.qfrc_applied[self._dofs] += gravity
+            self._effort += gravity * self._reports_gravity
         if self._stribeck.any():
             slowness = np.exp(-((data.qvel[self._dofs] / _STRIBECK_SPEED) ** 2))
             model.dof_frictionloss[self._dofs] = self._friction * (1 + self._stribeck * slowness)

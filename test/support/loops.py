@@ -94,3 +94,23 @@ class Arm:
 
 def rms(errors):
     return float(np.sqrt(np.mean(np.square(errors))))
+
+
+def template(**overrides):
+    """The arm with the gains and limits of robot.yaml."""
+    return Arm(**{"K": 30, "limits__tracking_error": 0.6, "limits__state_timeout": 0.1} | overrides)
+
+
+def seize(arm, seconds, move=0.0, shape=lambda s: s * s * (3 - 2 * s), step=None):
+    """Something that ignores our commands moves the arm by `move`, or keeps it still."""
+    plant, start = arm.plant, arm.plant.position
+    count = round(seconds / plant.period)
+    for k in range(1, count + 1):
+        state = plant.measure()
+        arm.commands.append((step or arm.controller.step)(plant.time, state))
+        before = plant.position
+        plant._data.qpos[plant._dofs] = start + np.multiply(move, shape(k / count))
+        plant._data.qvel[plant._dofs] = (plant.position - before) / plant.period
+        plant.advance(None)
+    plant._data.qvel[:] = 0.0
+    arm.speeds = []

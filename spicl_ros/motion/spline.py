@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.control.signals import Setpoint
+from spicl_ros.motion.setpoint import Setpoint
 
 
 def _basis(conditions: int) -> Array:
@@ -20,15 +20,21 @@ def _basis(conditions: int) -> Array:
 
 
 _BASES = {conditions: _basis(conditions) for conditions in (1, 2, 3)}
-_PROBES = np.linspace(0.1, 0.9, 9)[:, None]
+_PROBES, _FEW_PROBES = np.linspace(0.0, 1.0, 11), np.linspace(0.0, 1.0, 4)
+_DENSE = 500
+"""More segments than this are short, and probing them all would hold up the control loop."""
 
 
 class Spline:
-    """Passes through `values` (points, derivatives, n) at `times`, and rests outside them."""
+    """Passes through `values` (points, derivatives, n) at `times`, and rests outside them.
 
-    def __init__(self, times: Array, values: Array) -> None:
+    Afterwards it rests at `rest`, if that is given.
+    """
+
+    def __init__(self, times: Array, values: Array, rest: Array | None = None) -> None:
         self.times = times
         self.values = values
+        self.rest = values[-1, 0] if rest is None else rest
         self._begin, self._end = math.inf, -math.inf
         self._coefficients: Array = np.empty(0)
 
@@ -39,20 +45,31 @@ class Spline:
     def sample(self, t: float) -> Setpoint:
         if not self._begin <= t < self._end:
             if not self.times[0] <= t < self.times[-1]:
-                position = self.values[0 if t < self.times[0] else -1, 0]
+                position = self.values[0, 0] if t < self.times[0] else self.rest
                 return Setpoint(position, np.zeros_like(position), np.zeros_like(position))
             self._enter(int(np.searchsorted(self.times, t, side="right")) - 1)
         s = (t - self._begin) / (self._end - self._begin)
         powers = np.array((1.0, s, s * s, s**3, s**4, s**5))
         return Setpoint(*(powers @ self._coefficients))
 
-    def extremes(self) -> tuple[Array, Array]:
-        """Nearly the lowest and the highest position in each segment, shape (segments, n)."""
-        conditions = self.values.shape[1]
-        scales = (np.diff(self.times)[:, None] ** np.arange(conditions))[:, :, None]
-        ends = np.hstack([self.values[:-1] * scales, self.values[1:] * scales])
-        positions = _PROBES ** np.arange(2 * conditions) @ _BASES[conditions] @ ends
-        return positions.min(axis=1), positions.max(axis=1)
+    def probes(self, since: float) -> tuple[Array, Array, Array]:
+        """Times, positions and velocities across what is left of each segment after `since`.
+
+        Their shapes are (segments, probes), and twice (segments, probes, n).
+        """
+        times, values, conditions = self.times, self.values, self.values.shape[1]
+        if len(times) == 1:
+            times, values = np.append(times, times + 1e-9 + np.spacing(times)), values[[0, 0]]
+        lengths = np.diff(times)[:, None]
+        scales = (lengths ** np.arange(conditions))[:, :, None]
+        coefficients = _BASES[conditions] @ np.hstack([values[:-1] * scales, values[1:] * scales])
+        past = np.clip((since - times[:-1, None]) / lengths, 0.0, 1.0)
+        shares = past + (1.0 - past) * (_FEW_PROBES if len(lengths) > _DENSE else _PROBES)
+        powers = np.vander(shares.ravel(), 2 * conditions, increasing=True)
+        powers = powers.reshape(*shares.shape, -1)
+        slopes = powers[..., :-1] * np.arange(1, 2 * conditions) / lengths[:, :, None]
+        found = times[:-1, None] + lengths * shares, powers @ coefficients
+        return *found, slopes @ coefficients[:, 1:]
 
     def _enter(self, segment: int) -> None:
         """Prepare one segment's polynomial and its two derivatives, shape (3, 6, n)."""

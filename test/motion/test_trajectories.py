@@ -3,8 +3,8 @@ import pytest
 from scipy.interpolate import BPoly
 
 from spicl_ros import State, Trajectory
-from spicl_ros.control.spline import Spline
 from spicl_ros.errors import TrajectoryError
+from spicl_ros.motion.spline import Spline
 from support.loops import Arm, first_order
 
 

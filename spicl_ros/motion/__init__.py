@@ -1,0 +1,1 @@
+"""Trajectories and streams, and the setpoint that they give."""

@@ -1,0 +1,154 @@
+"""An arm that does not obey: braked, jogged, run by another controller, or wrongly described."""
+
+import numpy as np
+import pytest
+
+from spicl_ros import Setpoint, Trajectory
+from spicl_ros.control.holder import Holder
+from spicl_ros.errors import TrajectoryError
+from support.loops import seize, template
+
+JOINT, STILL = np.eye(6), np.zeros(6)
+
+
+def resting(has_learned=False, **overrides):
+    arm = template(**overrides)
+    if has_learned:
+        arm.run(4)
+        arm.controller.stop()
+    arm.run(1.5, follow_reference=False)
+    return arm
+
+
+@pytest.mark.parametrize("is_holding", [False, True])
+def test_standing_by_the_setpoint_stays_with_the_arm(is_holding):
+    arm = resting(has_learned=True)
+    controller, theta = arm.controller, arm.controller.theta
+    if is_holding:
+        controller.lose_states(0.002)
+    controller.stand_by("another controller is active")
+    seize(arm, 1, 0.3 * JOINT[1] - 0.3 * JOINT[4])
+    with pytest.raises(TrajectoryError, match="holding" if is_holding else "another controller"):
+        controller.follow(Trajectory(controller.joints, [1], [arm.plant.position]))
+    assert is_holding or "another controller is active" in controller.diagnostics().message
+    here = arm.plant.position
+    controller.stand_by("")
+    arm.run(2, follow_reference=False)
+    assert arm.plant.position == pytest.approx(here, abs=0.002)
+    assert controller.theta == pytest.approx(theta, abs=1e-3)
+    assert controller.mode == ("holding" if is_holding else "tracking")
+
+
+@pytest.mark.parametrize(
+    ("joint", "has_learned"), [(0, False), (1, False), (1, True), (2, True), (4, False), (5, False)]
+)
+def test_brakes_wind_nothing_up(joint, has_learned):
+    arm = resting(has_learned)
+    controller, before = arm.controller, arm.commands[-1]
+    goal = arm.plant.position + 0.05 * JOINT[joint]
+    controller.follow(Trajectory(controller.joints, [0.3], [goal], [STILL]))
+    arm.commands = []
+    seize(arm, 5)
+    assert f"{controller.joints[joint]} is blocked" in controller.diagnostics().message
+    assert (np.abs(arm.commands - before) < 0.45 * controller.equations.urdf.effort).all()
+    for _ in range(50):
+        arm.run(0.02, follow_reference=False)
+        assert (arm.plant.position - goal)[joint] < 0.025
+
+
+@pytest.mark.parametrize(("seconds", "pause"), [(2, 0), (1, 1), (0.3, 1)])
+@pytest.mark.parametrize(("joint", "move"), [(0, 0.4), (1, 0.4), (1, -0.4), (2, -0.4), (4, 0.4)])
+def test_an_arm_that_was_jogged_does_not_dash_back(joint, move, seconds, pause):
+    arm = resting()
+    seize(arm, seconds, move * JOINT[joint])
+    seize(arm, pause)
+    arm.run(1, follow_reference=False)
+    assert max(arm.speeds) < 0.5
+    assert "is blocked" in arm.controller.fault
+
+
+def test_the_watchdogs_hold_stays_with_a_jogged_arm_too():
+    arm = resting(payload=0)
+    holder, plant = Holder(arm.controller.settings), arm.plant
+
+    def hold(t, state, _=None):
+        holder.observe(t, state)
+        return holder.hold()
+
+    arm.controller.step = hold
+    seize(arm, 1.5, 0.3 * JOINT[1] + 0.3 * JOINT[3])
+    here = plant.position
+    arm.run(1)
+    assert max(arm.speeds) < 0.5
+    assert plant.position == pytest.approx(here, abs=0.045)
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [{}, {"limits__command_rate": 200}, {"delay": 0.012, "K": 15}, {"rate": 50}, {"friction": 0}],
+)
+def test_a_hold_does_not_give_way_to_a_load(overrides):
+    """It sags as a spring does, and no farther."""
+    arm = resting(payload=0, **overrides)
+    arm.plan = lambda t: Setpoint(STILL * np.nan, STILL)
+    arm.run(0.2)
+    here = arm.plant.position
+    for mass in np.linspace(0, 8, 40):
+        arm.plant.set_payload(mass)
+        arm.run(0.1)
+    arm.run(1)
+    assert np.abs(arm.plant.position - here).max() > 0.1
+    assert arm.plant.position + arm.controller.error == pytest.approx(here, abs=0.001)
+
+
+@pytest.mark.parametrize("clock_goes_back", [0, 0.5, 100])
+def test_a_simulator_that_is_reset_is_held_where_it_then_is(clock_goes_back):
+    arm = template()
+    arm.run(3)
+    plant = arm.plant
+    plant._data.qpos[plant._dofs], plant._data.qvel[:] = plant.position + 0.4, 0
+    here, arm.speeds = plant.position, []
+    arm.run(2, lambda t, state: (t - clock_goes_back, state))
+    assert "the states leapt" in arm.controller.fault
+    assert max(arm.speeds) < 0.5
+    assert plant.position == pytest.approx(here, abs=0.03)
+
+
+def with_gravity(setting, truth, **overrides):
+    flags = {"spicl_controller": setting, "plant_simulator": truth}
+    return template(
+        **{f"{node}.driver_compensates_gravity": flag for node, flag in flags.items()}, **overrides
+    )
+
+
+@pytest.mark.parametrize("setting", [False, True])
+@pytest.mark.parametrize(
+    "plant", [{"payload": 0}, {}, {"mass_error": 0.15}, {"initial_state": [1, -1, -0.4, 1, 0, 0]}]
+)
+def test_a_wrong_gravity_setting_is_named_before_the_arm_gets_far(setting, plant):
+    arm = with_gravity(setting, not setting, **plant)
+    start = arm.plant.position
+    for _ in range(60):
+        arm.run(0.03, follow_reference=False)
+        assert arm.plant.position == pytest.approx(start, abs=0.1)
+    assert f"driver_compensates_gravity is {str(setting).lower()}" in arm.controller.fault
+    arm.controller.clear_fault()
+    arm.run(0.5, follow_reference=False)
+    assert arm.controller.mode == "tracking"
+    assert "driver_compensates_gravity" in arm.controller.diagnostics().message
+
+
+@pytest.mark.parametrize("setting", [False, True])
+@pytest.mark.parametrize("payload", [0, 3, 5])
+def test_a_payload_is_not_taken_for_a_wrong_gravity_setting(setting, payload):
+    arm = with_gravity(setting, setting, payload=payload)
+    arm.run(1, follow_reference=False)
+    arm.plan = lambda t: arm.reference.at(t - 1)
+    arm.run(4)
+    assert arm.controller.fault == ""
+
+
+def test_a_heavy_load_is_no_blockage_without_the_offset():
+    arm = template(payload=5, learn=False)
+    arm.run(8)
+    assert arm.controller.fault == ""
