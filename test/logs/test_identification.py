@@ -118,3 +118,19 @@ def test_the_poor_pendulum_ends_in_a_warning(spicl, data):
     result = spicl("identify", data / "poor_pendulum" / "data_measured.csv", "--json")
     assert result["status"] == "poor fit"
     assert "does not explain the data" in result["warnings"][0]
+
+
+@pytest.mark.parametrize("includes_gravity", [False, True])
+def test_the_gravity_that_a_driver_adds_is_counted_once(spicl, tmp_path, includes_gravity):
+    arm, rows = Arm(driver_compensates_gravity=True, effort_includes_gravity=includes_gravity), []
+
+    def record(t, state):
+        rows.append([t, *state.position, *state.velocity, *state.effort])
+        return t, state
+
+    arm.run(8, record)
+    names = [f"{role}{joint}" for role in ("q", "dq", "tau") for joint in range(1, 7)]
+    file = write_csv(tmp_path / "arm.csv", ",".join(["t", *names]), np.array(rows))
+    flags = "--urdf", config_folder() / "arm.urdf", "-p", "driver_compensates_gravity:=true"
+    found = spicl("identify", file, *flags, "--json")["coefficients"]
+    assert found["payload"]["mass"] == pytest.approx(1.5, rel=0.02)

@@ -1,47 +1,19 @@
 """The controller against a driver that the test plays."""
 
-import math
 import time
 
 import pytest
 
-from spicl_ros.settings.shipped import config_folder
-
 pytest.importorskip("rclpy")
 pytest.importorskip("pinocchio")
 from rclpy.qos import qos_profile_sensor_data
+from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray, String
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from spicl_ros import Controller, State
-from spicl_ros.nodes.messages import LATCHED_QOS, to_stamp
-
-URDF = config_folder() / "arm.urdf"
-ROBOT = {"joints": "[shoulder, elbow]", "urdf": URDF, "limits.state_timeout": 1.0}
-
-
-class Driver:
-    """An arm that stands still, on a topic that it shares with a gripper."""
-
-    def __init__(self, graph, qos=10):
-        self._publisher = graph.node.create_publisher(JointState, "joint_states", qos)
-        self._due = 0.0
-        self.commands = graph.listen(Float64MultiArray, "commands")
-        self.gravity = Controller.from_yaml("robot", ROBOT).step(0, State([0.5, 1.0], [0, 0]))
-
-    def __call__(self):
-        if time.time() < self._due:
-            return
-        self._due = time.time() + 0.01
-        for names, positions in (
-            (["elbow", "wheel", "shoulder"], [1.0, math.nan, 0.5]),
-            (["finger"], [0.3]),
-            (["elbow", "shoulder"], [9.0]),
-        ):
-            message = JointState(name=names, position=positions, effort=[math.nan] * len(names))
-            message.header.stamp = to_stamp(time.time())
-            self._publisher.publish(message)
+from spicl_ros.nodes.messages import LATCHED_QOS, seconds, to_stamp
+from support.driver import ROBOT, URDF, Driver
 
 
 @pytest.mark.parametrize("qos", [10, qos_profile_sensor_data], ids=["reliable", "best effort"])
@@ -65,8 +37,8 @@ def test_it_starts_disabled_and_then_holds_a_messy_drivers_arm(graph, qos):
     assert "refused a trajectory" in controller.output
     point.positions = [1.0, 0.6]
     trajectories.publish(JointTrajectory(joint_names=["elbow", "shoulder"], points=[point]))
-    graph.wait(lambda: driver.commands[-1].data[0] > driver.gravity[0] + 5, meanwhile=driver)
-    assert graph.health()["fault"] == ""
+    graph.wait(lambda: any(c.data[0] > driver.gravity[0] + 5 for c in driver.commands), 60, driver)
+    graph.wait(lambda: "shoulder is blocked" in graph.health()["fault"], meanwhile=driver)
 
 
 def test_stale_states_give_the_gravity_torque_until_the_fault_is_cleared(graph, tmp_path):
@@ -128,3 +100,65 @@ def test_the_node_gives_the_checks_warnings_at_its_start_and_after_a_change(grap
     assert "K: is unstable" in graph.set("K", 5000).reason
     assert graph.set("K", 0.5).successful
     graph.wait(lambda: "which its friction may defeat" in controller.output, meanwhile=driver)
+
+
+def test_two_drivers_with_some_of_the_joints_each_are_merged(graph):
+    driver, parts = Driver(graph), [(["elbow"], [1.0])]
+    driver.messages = lambda: parts
+    controller = graph.start("controller", "robot", **ROBOT, enabled=True)
+    graph.wait(lambda: "joint_states has shoulder" in controller.output, meanwhile=driver)
+    assert not driver.commands
+    parts.append((["finger", "shoulder"], [0.3, 0.5]))
+    graph.wait(lambda: len(driver.commands) > 20, meanwhile=driver)
+    assert list(driver.commands[-1].data) == pytest.approx(driver.gravity)
+
+
+def test_a_commands_topic_without_a_subscriber_is_named(graph):
+    driver = Driver(graph, commands=None)
+    graph.start("watchdog", "robot", **ROBOT)
+    graph.wait_for_mode("idle", "watchdog", driver)
+    controller = graph.start("controller", "robot", **ROBOT, enabled=True)
+    warning = f"nobody subscribes to {graph.namespace}/commands"
+    graph.wait(lambda: warning in controller.output, meanwhile=driver)
+    graph.listen(Float64MultiArray, "commands")
+    graph.wait(lambda: warning not in controller.output.splitlines()[-1], meanwhile=driver)
+
+
+@pytest.mark.parametrize("node", ["controller", "watchdog"])
+def test_states_time_out_after_the_clock_went_back(graph, node):
+    ticks, began = graph.node.create_publisher(Clock, "/clock", 1), time.time() - 500
+    driver = Driver(graph, clock=lambda: time.time() - began)
+    others = graph.node.create_publisher(Float64MultiArray, "commands", 1)
+
+    def simulate(has_states=True):
+        ticks.publish(Clock(clock=to_stamp(time.time() - began)))
+        if has_states:
+            driver()
+            others.publish(Float64MultiArray(data=[0.0, 0.0]))
+
+    if node == "controller":
+        name, mode, settings = "spicl_controller", "tracking", {"enabled": True}
+    else:
+        name, mode, settings = "watchdog", "watching", {"timeout": 10.0}
+    graph.start(node, "robot", **ROBOT, **settings, use_sim_time=True)
+    graph.wait_for_mode(mode, name, simulate)
+    graph.spin(0.5, simulate)
+    began = time.time()
+    graph.wait_for_mode("holding", name, lambda: simulate(has_states=False))
+
+
+def test_stop_outlasts_the_generators_stream(graph):
+    states = graph.listen(JointState, "joint_states")
+    for node in ("controller", "reference_generator", "plant_simulator"):
+        graph.start(node, "arm")
+
+    def simulated_time():
+        return seconds(states[-1].header.stamp) if states else 0.0
+
+    graph.wait(lambda: simulated_time() > 3)
+    assert max(map(abs, states[-1].velocity)) > 0.2
+    assert graph.call("spicl_controller/stop").success
+    rests_by = simulated_time() + 2.5
+    graph.wait(lambda: simulated_time() > rests_by)
+    assert max(map(abs, states[-1].velocity)) < 0.03
+    assert graph.health()["mode"] == "tracking"
