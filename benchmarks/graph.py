@@ -4,7 +4,7 @@ import os
 import secrets
 import signal
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -64,13 +64,21 @@ class Graph:
         return node
 
     def start(
-        self, executable: str, config: str | Path, *words: str, inside: str = "", **parameters: Any
+        self,
+        executable: str,
+        config: str | Path,
+        *words: str,
+        inside: str = "",
+        environment: Mapping[str, str] | None = None,
+        prefix: Sequence[str] = (),
+        **parameters: Any,
     ) -> NodeProcess:
         arguments = ["--params-file", str(find_config(config)), *words]
         arguments += ["-r", f"__ns:={self.namespace}{inside}"]
         for name, value in parameters.items():
             arguments += ["-p", f"{name}:={value}"]
-        self.processes.append(NodeProcess(executable, arguments, self._environment))
+        environment = {**self._environment, **(environment or {})}
+        self.processes.append(NodeProcess(executable, arguments, environment, prefix))
         return self.processes[-1]
 
     def listen(self, kind: Any, topic: str, qos: Any = 1000) -> list[Any]:

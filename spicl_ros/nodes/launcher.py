@@ -32,12 +32,17 @@ class NodeProcess:
     """One of this package's nodes. Started as a module, it is found under pip and colcon alike."""
 
     def __init__(
-        self, executable: str, arguments: Sequence[str], environment: Mapping[str, str]
+        self,
+        executable: str,
+        arguments: Sequence[str],
+        environment: Mapping[str, str],
+        prefix: Sequence[str] = (),
     ) -> None:
         self.executable = executable
         self._log = tempfile.TemporaryFile("a+", errors="replace")  # noqa: SIM115
+        module = f"spicl_ros.nodes.{executable}"
         self.process = subprocess.Popen(
-            [sys.executable, "-m", f"spicl_ros.nodes.{executable}", "--ros-args", *arguments],
+            [*prefix, sys.executable, "-m", module, "--ros-args", *arguments],
             env={**os.environ, "OPENBLAS_NUM_THREADS": "1", **environment},
             stdin=subprocess.DEVNULL,
             stdout=self._log,
