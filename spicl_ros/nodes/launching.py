@@ -1,12 +1,13 @@
 """What the launch files share. Only they import this, since it needs launch_ros."""
 
-import os
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import launch.logging
 from launch.actions import DeclareLaunchArgument, Shutdown, TimerAction
 from launch_ros.actions import Node
 
+from spicl_ros.nodes.transport import avoid_shared_memory
 from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.settings import check_values
 from spicl_ros.settings.shipped import find_config
@@ -49,9 +50,11 @@ def launch_nodes(
         for executable in executables
     }
     environment = {"OPENBLAS_NUM_THREADS": "1"}
-    if "watchdog" in executables and "FASTDDS_BUILTIN_TRANSPORTS" not in os.environ:
-        # A process that dies with a lock on shared memory stalls its publishers for a second.
-        environment["FASTDDS_BUILTIN_TRANSPORTS"] = "UDPv4"
+    if "watchdog" in executables:
+        transport, warning = avoid_shared_memory()
+        environment |= transport
+        if warning:
+            launch.logging.get_logger("spicl_ros").warning(warning)
     nodes = [
         Node(
             package="spicl_ros",

@@ -8,6 +8,7 @@ import pytest
 from spicl_ros.settings.shipped import config_folder
 
 pytest.importorskip("launch_ros", reason="launch_ros is not installed, so launch files cannot run")
+from rclpy import get_rmw_implementation_identifier
 
 
 @pytest.fixture
@@ -63,4 +64,6 @@ def test_robot_launch(graph, launch, tmp_path):
     assert graph.get("K", "watchdog") == 25
     assert graph.node.count_publishers("effort/commands") == 2
     assert graph.node.count_subscribers("measured") == 2
-    assert interrupt(process).count("finished cleanly") == 2
+    output = interrupt(process)
+    assert output.count("finished cleanly") == 2
+    assert output.count("shared memory") == ("fastrtps" in get_rmw_implementation_identifier())
