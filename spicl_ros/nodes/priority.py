@@ -2,18 +2,24 @@
 
 import contextlib
 import os
-from pathlib import Path
+import sys
+import time
+
+OVERLOAD_PERIOD = 2.0
+"""Seconds over which the load is judged: longer than any one job, such as saving the model."""
+
+# Past 95% of a processor, Linux pauses every real-time thread on it, the driver's included.
+_MOST_LOAD = 0.9
 
 
 def ask_for_priority(priority: int) -> str:
     """Put this process under SCHED_FIFO. Gives a warning if that is denied, or an empty string."""
     if not priority:
         return ""
+    if sys.platform != "linux":
+        return "thread_priority: real-time priority needs Linux. Set 0"
     try:
-        # DDS receives on threads of its own, and a state waits for those too.
-        for thread in Path("/proc/self/task").iterdir():
-            with contextlib.suppress(ProcessLookupError):
-                os.sched_setscheduler(int(thread.name), os.SCHED_FIFO, os.sched_param(priority))
+        _schedule(os.SCHED_FIFO, priority)
     except OSError as error:
         return (
             f"thread_priority: real-time priority {priority} is denied ({error.strerror}), so a "
@@ -21,3 +27,36 @@ def ask_for_priority(priority: int) -> str:
             "or set 0"
         )
     return ""
+
+
+def give_up_priority() -> bool:
+    """Go back to ordinary scheduling. False if there was nothing to give up."""
+    if sys.platform != "linux" or os.sched_getscheduler(0) != os.SCHED_FIFO:
+        return False
+    _schedule(os.SCHED_OTHER, 0)
+    return True
+
+
+class OverloadGuard:
+    """Takes the priority from a loop that never rests, since it would starve all below it."""
+
+    def __init__(self) -> None:
+        self._since = time.monotonic(), time.process_time()
+
+    def check(self) -> str:
+        """Call every OVERLOAD_PERIOD. Gives a warning if it acted, or an empty string."""
+        (wall, used), self._since = self._since, (time.monotonic(), time.process_time())
+        load = (self._since[1] - used) / (self._since[0] - wall)
+        if load <= _MOST_LOAD or not give_up_priority():
+            return ""
+        return (
+            f"thread_priority: gave up real-time priority, because this node took {load:.0%} of "
+            "a processor and would starve other programs. Lower the rate of the joint states"
+        )
+
+
+def _schedule(policy: int, priority: int) -> None:
+    # DDS receives on threads of its own, and a state waits for those too. Later ones inherit.
+    for thread in os.listdir("/proc/self/task"):
+        with contextlib.suppress(ProcessLookupError):
+            os.sched_setscheduler(int(thread), policy, os.sched_param(priority))

@@ -3,6 +3,7 @@
 import contextlib
 import gc
 import importlib
+import inspect
 import signal
 import sys
 import time
@@ -15,6 +16,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from spicl_ros.errors import SpiclError
 from spicl_ros.nodes.configured_node import ConfiguredNode
+from spicl_ros.nodes.priority import OVERLOAD_PERIOD, OverloadGuard, give_up_priority
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.threads import use_one_blas_thread
 
@@ -53,9 +55,14 @@ def make_executor(context: Any = None) -> Any:
 def _spin(node: ConfiguredNode, until: Callable[[], bool]) -> None:
     executor = make_executor()
     executor.add_node(node)
+    # rclpy looks up who logs, and the first look-up scans every module for a tenth of a second.
+    inspect.stack()
     # A full collection over everything that was imported takes longer than a control period.
     gc.collect()
     gc.freeze()
+    asks_for_priority = bool(node.settings.get("thread_priority"))
+    if asks_for_priority:
+        _guard_against_overload(node)
     try:
         while not until():
             executor.spin_once(timeout_sec=node.poll())
@@ -64,5 +71,18 @@ def _spin(node: ConfiguredNode, until: Callable[[], bool]) -> None:
             executor.spin_once(timeout_sec=min(left, node.poll()))
     finally:
         node.finish()
+        if asks_for_priority:
+            # The last command has left, and nothing waits for the interpreter's long clean-up.
+            give_up_priority()
         executor.shutdown()
         node.destroy_node()
+
+
+def _guard_against_overload(node: ConfiguredNode) -> None:
+    guard = OverloadGuard()
+
+    def check() -> None:
+        if warning := guard.check():
+            node.get_logger().warning(warning)
+
+    node.every(OVERLOAD_PERIOD, check)
