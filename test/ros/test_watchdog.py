@@ -73,6 +73,8 @@ def test_a_hung_controller_wakes_up_disabled_and_the_user_may_enable_it(graph):
     graph.wait_for_mode("disabled")
     robot.check_that_it_stops()
 
+    # A state that reaches the waking controller before the watchdog's news may be a fault.
+    assert graph.call("spicl_controller/clear_fault").success
     assert graph.set("enabled", True).successful
     robot.wait_until_moving()
     assert graph.set("enabled", False).successful
