@@ -4,7 +4,7 @@ spicl_controller:
     # Fill in these three.
     joints: []  # in the order of the forward command controller's own `joints`
     urdf: ""    # empty: from the robot_description parameter or topic
-    # CHECK THIS in your driver's manual. Some drivers (Franka's) add the gravity torque
+    # CHECK THIS in docs/robot.md's table of drivers. Some (Franka, UR) add the gravity torque
     # themselves. Wrongly false, the arm is thrown upwards; wrongly true, it falls.
     driver_compensates_gravity: false
 

@@ -83,7 +83,7 @@ class Controller:
         if intake.tick is not Tick.NEXT:
             self._resume(intake.tick)
         self._counts["states"] += 1
-        self._command = self._respond(t, measured, setpoint, intake.elapsed)
+        self._command = self._respond(t, measured, setpoint)
         self._position, self._silence = measured.position, 0.0
         return self._command.copy()
 
@@ -234,9 +234,7 @@ class Controller:
         if tick is Tick.JUMP or (tick is Tick.GAP and was_set):
             self._follower.shift(self._clock.elapsed - self._clock.period)
 
-    def _respond(
-        self, t: float, measured: Measurement, setpoint: Setpoint | None, elapsed: float
-    ) -> Array:
+    def _respond(self, t: float, measured: Measurement, setpoint: Setpoint | None) -> Array:
         modes, position = self._modes, measured.position
         if leap := self._intake.take_leap():
             self._hold.begin(position)
@@ -245,12 +243,12 @@ class Controller:
         is_tracking = modes.mode is Mode.TRACKING and not self._standing_by
         if is_tracking or self._starts_tracking(t, position):
             try:
-                return self._track(t, measured, setpoint, elapsed)
+                return self._track(t, measured, setpoint)
             except Fault as fault:
                 modes.fail(str(fault))
                 self._hold.begin(position, before=self._position)
         self._learner.interrupt()
-        command = self._hold.command(measured, self._limits, self._command, elapsed)
+        command = self._hold.command(measured, self._limits, self._command, self._intake.turn)
         self._error = list(map(operator.sub, self._hold.target, position))
         return command
 
@@ -266,10 +264,8 @@ class Controller:
             self._modes.start()
         return self.mode is Mode.TRACKING and not self._standing_by
 
-    def _track(
-        self, t: float, measured: Measurement, given: Setpoint | None, elapsed: float
-    ) -> Array:
-        setpoint = given or self._follower.advance(t, elapsed)
+    def _track(self, t: float, measured: Measurement, given: Setpoint | None) -> Array:
+        setpoint = given or self._follower.advance(t, self._intake.elapsed)
         wanted, self._error, record = self._law.track(measured, setpoint)
         self._limits.check_error(self._error)
         if given is not None:
@@ -277,7 +273,7 @@ class Controller:
         values = wanted.tolist()
         if not is_sane(values):
             raise Fault("the command is not finite")
-        command = self._limits.apply(wanted, self._command, elapsed)
+        command = self._limits.apply(wanted, self._command, self._intake.turn)
         applied = values if command is wanted else command.tolist()
         if limited := applied != values:
             self._counts["limited_commands"] += 1

@@ -10,12 +10,16 @@ _WARNING_SECONDS = 2.0
 
 
 class Intake:
-    """After `take`, `tick` says what the stamp meant, and `elapsed` how long the step was."""
+    """After `take`, `tick` says what the stamp meant, and `elapsed` how long the step was.
+
+    `turn` is one state's share of that time, since each ignored state was answered too.
+    """
 
     def __init__(self, law: Law) -> None:
         self._law, self._leaps = law, law.leaps
         self.clock = Clock()
         self.tick, self.elapsed = Tick.GAP, 0.0
+        self.turn, self._offered = 0.0, 0
         self.was_impossible = False
         self.impossible_states = 0
         self._last_impossible = -math.inf
@@ -23,6 +27,7 @@ class Intake:
     def take(self, t: float, state: State, even_if_old: bool = False) -> Measurement | None:
         """The state made complete, or None if it is not finite, not new, or impossible."""
         measured, clock, self.was_impossible = self._law.read(state), self.clock, False
+        self._offered += 1
         if measured is None or not math.isfinite(t):
             return None
         if self._leaps is not None and not self._is_possible(t, measured):
@@ -31,6 +36,7 @@ class Intake:
         if tick is Tick.OLD and not even_if_old:
             return None
         self.elapsed = clock.period if tick is Tick.JUMP else clock.elapsed
+        self.turn, self._offered = self.elapsed / self._offered, 0
         return self._law.complete(measured, self.elapsed if tick is Tick.NEXT else None)
 
     def take_leap(self) -> float:

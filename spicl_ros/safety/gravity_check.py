@@ -28,6 +28,9 @@ _PATIENCE_AT_REST, _PATIENCE_IN_MOTION = 0.1, 0.5
 
 _MOVING_SPEED, _MOVING_SECONDS = 0.05, 3.0
 
+_PLAY = 0.002
+"""In rad. An arm that has not moved this far may be braked, and any effort would fit it."""
+
 
 class Body(Protocol):
     def effort(self, q: Array, v: Array, a: Array) -> Array: ...
@@ -60,6 +63,7 @@ class GravityCheck:
 
     def restart(self) -> None:
         self._velocity: Array | None = None
+        self._start: Array | None = None
         self._unexplained: Array | float = 0.0
         self._impulse: Array | float = 0.0
         self._command: Array | float = 0.0
@@ -77,6 +81,7 @@ class GravityCheck:
         impulse, seconds = self._impulse, self._seconds
         self._velocity, self._impulse, self._seconds = velocity, 0.0, 0.0
         if before is None:
+            self._start = position
             return None
         gravity = self._body.gravity(position)
         needed = self._body.effort(position, velocity, (velocity - before) / seconds)
@@ -93,6 +98,7 @@ class GravityCheck:
         if_right, _ = self._misfit(self._unexplained, weight, noise)
         if_wrong, mass = self._misfit(self._unexplained - wrong, weight, noise)
         is_wrong = if_right - if_wrong > _CLEAR and if_wrong < len(q) + _WORST_FIT * signal
+        is_wrong &= bool(np.abs(position - self._start).max() > _PLAY)
         if is_wrong and np.sort(np.abs(wrong / noise))[:-1].max(initial=0.0) > _LOADED:
             # One joint that is braked or jogged is a likelier cause, unless the others agree.
             others = noise * (1.0 + 1e9 * np.eye(len(q)))

@@ -172,3 +172,25 @@ def test_the_excitation_is_eased_in_and_stays_inside_the_limits(amplitude):
     assert ((positions >= urdf.lower) & (positions <= urdf.upper)).all()
     assert (np.abs(velocities) <= urdf.speed).all()
     assert np.gradient(positions, 0.01, axis=0)[1:-1] == pytest.approx(velocities[1:-1], abs=2e-3)
+
+
+def test_two_axes_in_line_are_stable_at_the_templates_gains(spicl, tmp_path):
+    """Turning against each other, they move next to nothing, though each alone swings the tool."""
+    (tmp_path / "wrist.urdf").write_text(
+        f"""<robot name="w"><link name="base"/>{link("cup", 0.5, "0 0 0")}
+        {link("stem", 0.5, "0 0 0.1")}{link("tool", 6, "0.6 0 0")}
+        {joint("roll", "revolute", "base", "cup", "0 0 1")}
+        {joint("tilt", "revolute", "cup", "stem", "0 1 0")}
+        {joint("twist", "revolute", "stem", "tool", "0 0 1", "0 0 0.2")}</robot>"""
+    )
+    (tmp_path / "wrist.yaml").write_text(
+        """spicl_controller:
+  ros__parameters: {system: mechanical, urdf: wrist.urdf, joints: [roll, tilt, twist], K: 30.0}
+plant_simulator:
+  ros__parameters: {rate: 500.0, duration: 4.0}
+reference_generator:
+  ros__parameters: {excite: true, amplitude: 0.2}"""
+    )
+    result = spicl("sim", tmp_path / "wrist.yaml", "--no-ros", "--json")
+    assert result["fault"] == ""
+    assert result["tracking_error"] < 1e-3

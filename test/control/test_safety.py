@@ -74,20 +74,21 @@ def test_a_fault_holds_where_the_arm_is_until_it_is_cleared(setpoint, reason):
 @pytest.mark.parametrize("driver_adds_gravity", [False, True])
 def test_with_no_usable_states_the_command_is_the_gravity_torque(driver_adds_gravity):
     controller = Arm(driver_compensates_gravity=driver_adds_gravity).controller
-    controller.step(0, State(HOME, STILL + 1), Setpoint(HOME + 0.1, STILL))
+    controller.step(0, State(HOME, STILL), Setpoint(HOME + 0.1, STILL))
     for t in np.arange(0.1, 0.8, 0.1):
         command = controller.step(t, State(HOME * np.nan, STILL))
     assert "stale states" in controller.fault
     assert command == pytest.approx(gravity(HOME) * (not driver_adds_gravity), abs=1e-4)
 
 
-def test_a_hold_does_not_chase_the_glitch_that_caused_it():
+@pytest.mark.parametrize(("states", "mode"), [(2, "tracking"), (5, "holding")])
+def test_the_arm_does_not_chase_a_glitch(states, mode):
     arm = Arm()
     arm.run(1, follow_reference=False)
     where = arm.plant.position
-    arm.run(0.004, lambda t, state: (t, State(STILL, STILL)), follow_reference=False)
+    arm.run(states / 500, lambda t, state: (t, State(STILL, STILL)), follow_reference=False)
     arm.run(1, follow_reference=False)
-    assert arm.controller.mode == "holding"
+    assert arm.controller.mode == mode
     assert arm.plant.position == pytest.approx(where, abs=0.05)
 
 
