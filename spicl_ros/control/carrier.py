@@ -7,12 +7,15 @@ from spicl_ros.control.feed_forward import FeedForward
 from spicl_ros.control.law import Floats
 from spicl_ros.control.offset import Offset
 from spicl_ros.safety.authority import Authority
-from spicl_ros.safety.held_load import HeldLoad, borne_out, is_on_track, least_mass
+from spicl_ros.safety.held_load import (
+    HeldLoad,
+    borne_out,
+    friction_in,
+    is_on_track,
+    keeps_pace,
+    least_mass,
+)
 from spicl_ros.safety.obstacles import Step
-
-_FRICTION_LIFTING, _FRICTION_LOWERING = 0.05, 0.025
-"""Guesses, as shares of the effort limit, that err towards a lighter payload. Taken for weight,
-friction would keep the arm sliding the way it went."""
 
 
 class Carrier:
@@ -72,20 +75,20 @@ class Carrier:
         self.offset.effort = load - self.learned
         return load
 
-    def blind(self, last_seen: Array, q: Array, a: Array, knows_friction: bool) -> Array:
+    def blind(self, last_seen: Array, q: Array, a: Array, is_proven: bool) -> Array:
         """With no feedback, a push that ended could not be shed. Only a weight is carried on."""
         strength, step, correction = self._authority.strength, self._earlier, self._still
-        weight = self._model.weight(last_seen)
+        weight, modelled = self._model.weight(last_seen), self._bounded(q, self._still, a)
         if self._held is not None:
             correction, step = self._carried - self._static(self._held_at), None
         elif step is not None:
-            direction = np.sign(step.planned_velocity)
-            shares = np.where(direction * weight > 0.0, _FRICTION_LIFTING, _FRICTION_LOWERING)
-            friction = shares * strength * direction
-            correction = self.offset.effort + step.feedback - friction * (not knows_friction)
-        modelled, mass = self._bounded(q, self._still, a), 0.0
-        load = borne_out(modelled, correction)
-        if step is None or is_on_track(step.error):
+            correction = self.offset.effort + step.feedback
+            if not is_proven and weight.any():
+                # A young model may split the right sum wrongly between weight and friction.
+                whole, modelled = correction + self._bounded(*step.desired), self._still
+                correction = whole - friction_in(whole, weight, step.velocity, strength)
+        load, mass = borne_out(modelled, correction), 0.0
+        if step is None or is_on_track(step.error) or keeps_pace(step):
             mass = least_mass(modelled + correction - load, weight, strength)
         return load + self._authority.offset.clip(mass * self._model.weight(q))
 

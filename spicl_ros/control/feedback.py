@@ -28,8 +28,9 @@ class Feedback:
 
     def __init__(self, equations: Mechanical) -> None:
         self._body, self._inertia = equations.body, equations.inertia
-        if self._body is not None:
-            self._rotors = np.diag(np.maximum(self._inertia - self._body.inertia, 0.0))
+        links = self._inertia if self._body is None else self._body.inertia
+        self.rotors = np.diag(np.maximum(self._inertia - links, 0.0))
+        """What `inertia` says that the URDF lacks."""
         self._cycle, self._unreviewed = 0.0, math.inf
 
     def tune(self, settings: Settings) -> None:
@@ -53,7 +54,7 @@ class Feedback:
         if self._unreviewed < _REVIEW_SECONDS or self._body is None or not self._cycle:
             return
         self._unreviewed = 0.0
-        mass, most = self._body.mass(np.array(position)) + self._rotors, self._most()
+        mass, most = self._body.mass(np.array(position)) + self.rotors, self._most()
         gain = self._gain
         if np.linalg.eigvalsh(most * mass - gain)[0] < 0.0:
             # In D's own coordinates, so that a mass matrix may be singular.

@@ -191,7 +191,8 @@ class MechanicalLaw:
         self._reckoning = self._reckoning or Reckoning(last_seen, np.array(self._measured.velocity))
         limits = self.bounds.lower, self.bounds.upper
         q, v, a = self._reckoning.brake(silence, self.acceleration, limits)
-        return self._model.known(q, v, a) + self._carrier.blind(last_seen, q, a, self._is_proven)
+        known = self._model.known(q, v, a) + (not self._is_proven) * self._feedback.rotors @ a
+        return known + self._carrier.blind(last_seen, q, a, self._is_proven)
 
     def let_go(self) -> None:
         self._carrier.let_go()

@@ -1,5 +1,6 @@
 """ros2_control's forward controller: what it makes of our numbers."""
 
+import math
 import time
 from collections.abc import Callable
 from typing import Any
@@ -13,7 +14,12 @@ from spicl_ros.nodes.configured_node import ConfiguredNode
 _LOOKING_PERIOD = 0.05
 _ASKING_PERIOD = 1.0
 _PATIENCE = 2.0
+_TRIES = 3
+"""The first answer after discovery is often lost."""
+
 _DISCOVERY_SECONDS = 1.0
+"""Counted from when the states' publisher is found, which usually shares its process."""
+
 _NOT_EFFORTS = ("position", "velocity", "acceleration")
 
 
@@ -29,7 +35,8 @@ class ForwardController:
         self._asker = Asker(node, GetParameters, f"{owner}/get_parameters", _PATIENCE)
         self._joints: list[str] | None = None
         self._interface = ""
-        self._began, self._next_question = time.monotonic(), 0.0
+        self._node, self._states_topic = node, node.resolve_topic_name("joint_states")
+        self._found_states_at, self._next_question, self._unanswered = math.inf, 0.0, 0
         self.is_vetted = not self.name
         """It has answered, or has had the time to be found. Until then, nothing may be sent."""
         node.every(_LOOKING_PERIOD, self._look)
@@ -69,20 +76,33 @@ class ForwardController:
             return
         if not self._asker.is_served:
             self._joints, self._interface, self._next_question = None, "", 0.0
-            self.is_vetted |= now - self._began > _DISCOVERY_SECONDS
+            if not self.is_vetted and self._node.count_publishers(self._states_topic):
+                self._found_states_at = min(self._found_states_at, now)
+                self.is_vetted = now - self._found_states_at > _DISCOVERY_SECONDS
         elif now >= self._next_question:
             self._next_question = now + _ASKING_PERIOD
             # One name at a time: a node that lacks one of them answers with none.
             self._asker.ask(GetParameters.Request(names=["interface_name"]), self._on_interface)
 
     def _on_interface(self, answer: Any) -> None:
-        if answer is not None:
-            self._interface = answer.values[0].string_value if answer.values else ""
+        if answer is None:
+            self._on_silence()
+            return
+        self._interface = answer.values[0].string_value if answer.values else ""
         self._asker.ask(GetParameters.Request(names=["joints"]), self._on_joints)
 
     def _on_joints(self, answer: Any) -> None:
-        if answer is not None:
-            self._joints = list(answer.values[0].string_array_value) if answer.values else []
-        self._joints, self.is_vetted = self._joints or [], True
+        if answer is None:
+            self._on_silence()
+        else:
+            self._settle(list(answer.values[0].string_array_value) if answer.values else [])
+
+    def _on_silence(self) -> None:
+        self._unanswered += 1
+        if self._unanswered >= _TRIES:
+            self._settle(self._joints or [])
+
+    def _settle(self, joints: list[str]) -> None:
+        self._joints, self._unanswered, self.is_vetted = joints, 0, True
         if self.objection:
             self._on_objection()

@@ -185,7 +185,8 @@ def test_two_axes_in_line_are_stable_at_the_templates_gains(spicl, tmp_path):
     )
     (tmp_path / "wrist.yaml").write_text(
         """spicl_controller:
-  ros__parameters: {system: mechanical, urdf: wrist.urdf, joints: [roll, tilt, twist], K: 30.0}
+  ros__parameters: {system: mechanical, urdf: wrist.urdf, joints: [roll, tilt, twist], K: 30.0,
+    command_message: joint_state}
 plant_simulator:
   ros__parameters: {rate: 500.0, duration: 4.0}
 reference_generator:

@@ -177,7 +177,7 @@ def test_stop_brakes_smoothly_and_goes_on_tracking(by_setpoints):
     else:
         controller.follow(Trajectory(controller.joints, [1], [HOME + 1], [STILL]))
         arm.run(0.5, follow_reference=False)
-    here, count = arm.plant.position, len(arm.commands)
+    here, count = arm.plant.position + controller.error, len(arm.commands)
     assert arm.speeds[-1] > 0.4
     controller.stop()
     arm.run(2.5, follow_reference=False)

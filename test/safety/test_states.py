@@ -96,7 +96,7 @@ def test_the_gains_return_with_the_rate():
 @pytest.mark.parametrize("direction", [1, -1])
 @pytest.mark.parametrize(
     ("has_learned", "plant"),
-    [(True, {}), (False, {}), (True, {"payload": 4})],
+    [(True, {}), (False, {}), (False, {"payload": 0}), (True, {"payload": 4})],
 )
 def test_when_the_states_stop_the_arm_is_braked_blind(direction, has_learned, plant):
     arm = template(**plant)
