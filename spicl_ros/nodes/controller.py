@@ -43,7 +43,7 @@ class ControllerNode(ConfiguredNode):
         self._forward: ForwardController = ForwardController(
             self, self._commands.topic, lambda: self._disable(self._forward.objection)
         )
-        self._was_unheard = False
+        self._doubts: list[str] = []
         inbox = Inbox(controller, self._on_trajectory_taken, self._reporter.refused_trajectory)
         self._inbox = inbox
         Manager(self, self._forward.name, lambda: self.settings["enabled"], inbox.stand_by)
@@ -116,13 +116,15 @@ class ControllerNode(ConfiguredNode):
         self._inbox.resume()
 
     def _warnings(self) -> list[str]:
-        """What the controller itself cannot see. A listener may take a moment to be found."""
-        is_unheard = self._is_commanding() and self._commands.listeners <= self._watchdog.count
-        was_unheard, self._was_unheard = self._was_unheard, is_unheard
-        unheard = (
-            f"nobody subscribes to {self._commands.topic}" if is_unheard and was_unheard else ""
-        )
-        return [warning for warning in (self._states.warning, unheard) if warning]
+        """What the controller itself cannot see. News of a peer may take a moment to come."""
+        before = self._doubts
+        self._doubts = [self._unheard(), self._watchdog.warning] if self._is_commanding() else []
+        lasting = [doubt for doubt in self._doubts if doubt in before]
+        return [warning for warning in (self._states.warning, *lasting) if warning]
+
+    def _unheard(self) -> str:
+        is_heard = self._commands.listeners > self._watchdog.count
+        return "" if is_heard else f"nobody subscribes to {self._commands.topic}"
 
     def _is_commanding(self) -> bool:
         return self._controller.mode in _COMMANDING

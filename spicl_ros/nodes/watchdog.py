@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
-from std_msgs.msg import Empty
+from std_msgs.msg import Empty, String
 
 from spicl_ros.arrays import Array
 from spicl_ros.control.diagnostics import Level
@@ -27,7 +27,7 @@ from spicl_ros.nodes.messages import (
     JointReader,
 )
 from spicl_ros.nodes.model_messages import status, values_of
-from spicl_ros.nodes.peers import HANG_SECONDS
+from spicl_ros.nodes.peers import HANG_SECONDS, READINESS_PERIOD, READY
 from spicl_ros.nodes.process import run_node
 from spicl_ros.nodes.states import BLIND_PERIOD, StateFeed
 from spicl_ros.settings.ros_arguments import RosArguments
@@ -51,10 +51,11 @@ class WatchdogNode(ConfiguredNode):
         self._standing_by = ""
         Manager(self, self._forward.name, lambda: self._holding, self._stand_by)
         self._pulses = self.create_publisher(Empty, "~/holding", STATES_QOS)
+        readiness = self.create_publisher(String, "~/readiness", STATES_QOS)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._commanded_at: float | None = None
         self._unanswered, self._unanswered_since, self._awake_at = 0, 0.0, 0.0
-        self._holding = self._has_told = False
+        self._holding = self._has_told = self._is_blind = False
         command_type = COMMAND_TYPES[settings["command_message"]]
         self.create_subscription(command_type, "commands", self._on_command, STATES_QOS)
         self.create_subscription(
@@ -63,6 +64,7 @@ class WatchdogNode(ConfiguredNode):
         self._states = StateFeed(self, self._on_state)
         self.create_subscription(Empty, "~/release", self._on_release, STATES_QOS)
         self.every(BLIND_PERIOD, self._check_states)
+        self.every(READINESS_PERIOD, lambda: readiness.publish(String(data=self._readiness())))
         self.every(_DIAGNOSTICS_PERIOD, self._publish_diagnostics)
         # The first line that rclpy logs takes a tenth of a second, which a takeover cannot spare.
         self.get_logger().info(f"idle until a command comes on {self._commands.topic}")
@@ -103,7 +105,8 @@ class WatchdogNode(ConfiguredNode):
         """With no states, a controller that lives sends the gravity torque itself."""
         self._note_awake()
         timeout = self.settings["limits.state_timeout"]
-        if self._holder.has_state and self._states.are_stale(timeout):
+        self._is_blind = self._holder.has_state and self._states.are_stale(timeout)
+        if self._is_blind:
             if self._silence() > 2 * timeout + _SILENCE_MARGIN:
                 self._take_over()
             if self._holding:
@@ -118,6 +121,23 @@ class WatchdogNode(ConfiguredNode):
 
     def _silence(self) -> float:
         return 0.0 if self._commanded_at is None else time.monotonic() - self._commanded_at
+
+    def _readiness(self) -> str:
+        """Processes find each other pair by pair, so the controller may be seconds ahead of us."""
+        is_idle = self._commanded_at is None
+        return self._obstacle() or ("it has heard no command" if is_idle else READY)
+
+    def _obstacle(self) -> str:
+        """What would keep us from holding the arm, or an empty string."""
+        forward = self._forward
+        if not self._holder.has_state or self._is_blind:
+            return "it gets no joint states"
+        # One of the listeners is this node.
+        if self._commands.listeners <= 1:
+            return f"it has found no driver on {self._commands.topic}"
+        if not forward.is_vetted:
+            return f"it is still reading the parameters of {forward.name}"
+        return "" if forward.takes_our_commands else forward.objection
 
     def _take_over(self) -> None:
         forward = self._forward
@@ -160,9 +180,12 @@ class WatchdogNode(ConfiguredNode):
 
     def _publish_diagnostics(self) -> None:
         mode = "holding" if self._holding else "idle" if self._commanded_at is None else "watching"
-        name, level = self.get_fully_qualified_name().lstrip("/"), Level(self._holding)
-        text = "; ".join(filter(None, [mode, self._standing_by, self._states.warning]))
-        message = DiagnosticArray(status=[status(name, text, {"mode": mode}, level)])
+        name, obstacle = self.get_fully_qualified_name().lstrip("/"), self._obstacle()
+        unready = obstacle and f"not ready: {obstacle}"
+        text = "; ".join(filter(None, [mode, unready, self._standing_by, self._states.warning]))
+        values = {"mode": mode, "readiness": self._readiness()}
+        level = Level.WARN if self._holding or obstacle else Level.OK
+        message = DiagnosticArray(status=[status(name, text, values, level)])
         message.header.stamp = self.get_clock().now().to_msg()
         self._diagnostics.publish(message)
 

@@ -11,7 +11,11 @@ from spicl_ros import Controller
 pytest.importorskip("rclpy")
 pytest.importorskip("pinocchio")
 pytest.importorskip("mujoco")
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64MultiArray
+
 from spicl_ros.nodes.transport import avoid_shared_memory
+from support.driver import ROBOT, Driver
 from support.patient_arm import PATIENCE, PatientArm
 
 # As many periods as the default timeout has at 500 Hz.
@@ -92,3 +96,49 @@ def test_when_both_end_the_last_command_is_the_gravity_torque(graph, ending):
     body = Controller.from_yaml("arm").equations.body
     gravities = np.array([body.gravity(np.array(s.position)) for s in robot.states[before:]])
     assert np.abs(gravities - robot.arm.commands[-1]).max(axis=1).min() < 0.02
+
+
+class TidyDriver(Driver):
+    def messages(self):
+        return [(["shoulder", "elbow"], self.pose)]
+
+
+def relay(graph, kind, source, target):
+    graph.node.create_subscription(
+        kind, source, graph.node.create_publisher(kind, target, 10).publish, 10
+    )
+
+
+def test_both_nodes_say_why_the_watchdog_could_not_hold_the_arm(graph):
+    """Topics of its own stand for a watchdog that is slow to find the others."""
+    driver, environment = TidyDriver(graph), avoid_shared_memory()[0]
+    # The controller takes one listener for the watchdog.
+    graph.listen(Float64MultiArray, "commands")
+    apart = ["-r", "joint_states:=its_states", "-r", "commands:=its_commands"]
+    watchdog = graph.start(
+        "watchdog", "robot", *apart, **ROBOT, timeout=10.0, environment=environment
+    )
+    controller = graph.start("controller", "robot", **ROBOT, enabled=True, environment=environment)
+
+    def wait_for_warning(reason):
+        warning = f"the watchdog could not hold the arm: {reason}"
+        graph.wait(lambda: warning in controller.output.splitlines()[-1], meanwhile=driver)
+
+    def wait_for_readiness(text):
+        graph.wait(lambda: graph.health("watchdog").get("readiness") == text, meanwhile=driver)
+
+    def check_that_both_say(reason):
+        wait_for_readiness(reason)
+        wait_for_warning(reason)
+
+    graph.wait(lambda: driver.commands, meanwhile=driver)
+    check_that_both_say("it gets no joint states")
+    relay(graph, JointState, "joint_states", "its_states")
+    check_that_both_say(f"it has found no driver on {graph.namespace}/its_commands")
+    graph.listen(Float64MultiArray, "its_commands")
+    check_that_both_say("it has heard no command")
+    relay(graph, Float64MultiArray, "commands", "its_commands")
+    wait_for_readiness("ready")
+    graph.wait(lambda: "watchdog" not in controller.output.splitlines()[-1], meanwhile=driver)
+    watchdog.process.kill()
+    wait_for_warning("it is silent")
