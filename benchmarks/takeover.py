@@ -2,6 +2,8 @@
 
 The takeover is timed as the arm feels it: the longest time for which its torque does not change.
 The plant stands for a robot, which no load delays, so it always asks for real-time priority.
+No trial begins until the watchdog says that it is ready. "unguarded" is how long the controller
+had been tracking by then: a failure in that time freezes the torque.
 
 python -m benchmarks.takeover
 """
@@ -22,7 +24,8 @@ from benchmarks.busy import busy_processes
 from benchmarks.graph import Graph
 from benchmarks.table import print_table
 from spicl_ros.nodes.launcher import NodeProcess, private_domain
-from spicl_ros.nodes.messages import LATCHED_QOS, seconds
+from spicl_ros.nodes.messages import LATCHED_QOS, STATES_QOS, seconds
+from spicl_ros.nodes.peers import READY
 from spicl_ros.nodes.transport import udp_profile
 
 _FAILURES = {"hung": signal.SIGSTOP, "killed": signal.SIGKILL}
@@ -53,11 +56,16 @@ class Scene:
         self._clock_offset = math.inf
         graph.node.create_subscription(JointState, "joint_states", self._on_state, 5000)
         self._modes = graph.listen(String, "spicl_controller/mode", LATCHED_QOS)
+        readiness = graph.listen(String, "watchdog/readiness", STATES_QOS)
         self._watchdog = self._start("watchdog", **self._priority)
         self._start_controller()
         self._start("reference_generator", ease_in=0.5)
         graph.wait_for_mode("idle", "watchdog")
         self._start("plant_simulator", lock_step=False, payload=0)
+        graph.wait(lambda: any(mode.data == "tracking" for mode in self._modes))
+        began = time.monotonic()
+        graph.wait(lambda: readiness and readiness[-1].data == READY)
+        self.unguarded = time.monotonic() - began
         graph.wait(lambda: self._states)
         if any("is denied" in process.output for process in graph.processes):
             raise SystemExit("the plant needs real-time priority: raise rtprio, or run as root")
@@ -130,6 +138,7 @@ class Scene:
 
 def measure(failure: str, priority: bool, profile: str, count: int) -> dict[str, object]:
     trials: list[Trial] = []
+    unguarded: list[float] = []
     unprovoked = 0
     while len(trials) < count:
         with Graph({**private_domain(), **udp_profile()}) as graph:
@@ -141,6 +150,7 @@ def measure(failure: str, priority: bool, profile: str, count: int) -> dict[str,
                 done.append(scene.fail(_FAILURES[failure]))
             unprovoked += max(0, scene.takeovers - len(done))
         trials += done
+        unguarded.append(scene.unguarded)
     return {
         "first ms": _spread([1e3 * trial.takeover for trial in trials if trial.is_first], 0),
         "later ms": _spread([1e3 * trial.takeover for trial in trials if not trial.is_first], 0),
@@ -148,6 +158,7 @@ def measure(failure: str, priority: bool, profile: str, count: int) -> dict[str,
         "distance rad": _spread([trial.distance for trial in trials], 3),
         "frozen": f"{sum(map(_froze, trials))} of {count}",
         "unprovoked takeovers": unprovoked,
+        "unguarded s": _spread(unguarded, 1),
     }
 
 
