@@ -61,9 +61,13 @@ class ControllerNode(ConfiguredNode):
             raise ConfigError(f"enabled: still reading the parameters of {forward.name}; try again")
         if changes.get("enabled") and forward.objection:
             raise ConfigError(f"enabled: {forward.objection}")
+        obstacle = self._obstacle()
+        if changes.get("enabled") and obstacle and self._watchdog.holds:
+            raise ConfigError(f"enabled: the watchdog keeps the arm, because {obstacle}; try again")
         self._controller.set_parameters(changes)
         if changes.get("enabled"):
-            self._watchdog.release()
+            if not obstacle:
+                self._watchdog.release()
             self._inbox.resume()
         self._reporter.note_mode()
 
@@ -121,6 +125,13 @@ class ControllerNode(ConfiguredNode):
         self._doubts = [self._unheard(), self._watchdog.warning] if self._is_commanding() else []
         lasting = [doubt for doubt in self._doubts if doubt in before]
         return [warning for warning in (self._states.warning, *lasting) if warning]
+
+    def _obstacle(self) -> str:
+        """Why no command of ours would reach the arm now, or an empty string."""
+        timeout = self.settings["limits.state_timeout"] or math.inf
+        if self._controller.time is None or self._states.silence > timeout:
+            return "this node gets no joint states"
+        return self._unheard()
 
     def _unheard(self) -> str:
         is_heard = self._commands.listeners > self._watchdog.count

@@ -1,5 +1,6 @@
 """The controller's handshake with the watchdog."""
 
+import math
 import time
 from collections.abc import Callable
 from typing import Any
@@ -30,7 +31,8 @@ class WatchdogPeer:
     def __init__(self, node: ConfiguredNode, on_takeover: Callable[[], None]) -> None:
         self._on_takeover = on_takeover
         self._awake_at = self._listens_until = self._releases_until = 0.0
-        self._readiness, self._readiness_at = "", 0.0
+        self._readiness = ""
+        self._readiness_at = self._held_at = -math.inf
         self._releases = node.create_publisher(Empty, f"{WATCHDOG}/release", STATES_QOS)
         node.create_subscription(Empty, f"{WATCHDOG}/holding", self._on_holding, STATES_QOS)
         node.create_subscription(String, f"{WATCHDOG}/readiness", self._on_readiness, STATES_QOS)
@@ -38,6 +40,10 @@ class WatchdogPeer:
     @property
     def count(self) -> int:
         return self._releases.get_subscription_count()
+
+    @property
+    def holds(self) -> bool:
+        return time.monotonic() - self._held_at < _SILENT_SECONDS
 
     @property
     def warning(self) -> str:
@@ -66,5 +72,6 @@ class WatchdogPeer:
         self._readiness, self._readiness_at = message.data, time.monotonic()
 
     def _on_holding(self, _: Any) -> None:
-        if time.monotonic() > self._releases_until:
+        self._held_at = time.monotonic()
+        if self._held_at > self._releases_until:
             self._on_takeover()

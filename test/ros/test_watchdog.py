@@ -12,8 +12,9 @@ pytest.importorskip("rclpy")
 pytest.importorskip("pinocchio")
 pytest.importorskip("mujoco")
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Float64MultiArray
+from std_msgs.msg import Empty, Float64MultiArray
 
+from spicl_ros.nodes.messages import STATES_QOS
 from spicl_ros.nodes.transport import avoid_shared_memory
 from support.driver import ROBOT, Driver
 from support.patient_arm import PATIENCE, PatientArm
@@ -142,3 +143,34 @@ def test_both_nodes_say_why_the_watchdog_could_not_hold_the_arm(graph):
     graph.wait(lambda: "watchdog" not in controller.output.splitlines()[-1], meanwhile=driver)
     watchdog.process.kill()
     wait_for_warning("it is silent")
+
+
+def test_a_controller_that_cannot_command_does_not_release_the_watchdog(graph):
+    driver = TidyDriver(graph, commands=None)
+    # The test plays the watchdog, which listens to the commands too.
+    graph.listen(Float64MultiArray, "commands")
+    releases = graph.listen(Empty, "watchdog/release", STATES_QOS)
+    pulses = graph.node.create_publisher(Empty, "watchdog/holding", STATES_QOS)
+    graph.start("controller", "robot", **ROBOT, environment=avoid_shared_memory()[0])
+
+    def wait_for_refusal(reason):
+        graph.wait(
+            lambda: releases or reason in graph.set("enabled", True).reason,
+            meanwhile=lambda: graph.spin(0.1),
+        )
+        assert not releases
+        assert not graph.get("enabled")
+
+    graph.wait(lambda: graph.node.count_publishers("watchdog/release"))
+    assert graph.set("enabled", True).successful
+    graph.node.create_timer(0.02, lambda: pulses.publish(Empty()))
+    graph.wait(lambda: not graph.get("enabled"))
+    wait_for_refusal("the watchdog keeps the arm, because this node gets no joint states")
+    states = graph.node.create_timer(0.02, driver)
+    wait_for_refusal(f"nobody subscribes to {graph.namespace}/commands")
+    states.cancel()
+    wait_for_refusal("gets no joint states")
+    commands = graph.listen(Float64MultiArray, "commands")
+    states.reset()
+    graph.wait(lambda: graph.set("enabled", True).successful)
+    graph.wait(lambda: releases and commands)
