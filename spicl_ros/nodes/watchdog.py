@@ -80,8 +80,8 @@ class WatchdogNode(ConfiguredNode):
     def finish(self) -> None:
         is_alone = self._holding or self._silence() > self.lingers / 2 > 0.0
         if is_alone and self._holder.has_state and self._forward.takes_our_commands:
-            gravity = self._forward.in_its_order(self._holder.blind(math.inf))
-            self._commands.publish_last(gravity, self._states.stamp)
+            at_rest = self._forward.in_its_order(self._holder.blind(math.inf))
+            self._commands.publish_last(at_rest, self._states.stamp)
 
     def _on_state(self, t: float, state: State, message: Any) -> None:
         if self._holder.observe(t, state) or message.header.frame_id == LOCK_STEP:
@@ -102,7 +102,7 @@ class WatchdogNode(ConfiguredNode):
             self._publish(self._holder.hold())
 
     def _check_states(self) -> None:
-        """With no states, a controller that lives sends the gravity torque itself."""
+        """With no states, a controller that lives brakes the arm itself."""
         self._note_awake()
         timeout = self.settings["limits.state_timeout"]
         self._is_blind = self._holder.has_state and self._states.are_stale(timeout)

@@ -6,8 +6,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from spicl_ros import Controller
-
 pytest.importorskip("rclpy")
 pytest.importorskip("pinocchio")
 pytest.importorskip("mujoco")
@@ -87,16 +85,18 @@ def test_a_hung_controller_wakes_up_disabled_and_the_user_may_enable_it(graph):
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
-def test_when_both_end_the_last_command_is_the_gravity_torque(graph, ending):
+def test_when_both_end_the_arm_rests_under_the_last_command(graph, ending):
     robot = Robot(graph)
     before = len(robot.states) - 1
     robot.signal_controller(ending)
     robot.watchdog.process.send_signal(signal.SIGINT)
     graph.wait(lambda: None not in (robot.controller.process.poll(), robot.watchdog.process.poll()))
     robot.arm.run(0.02)
-    body = Controller.from_yaml("arm").equations.body
-    gravities = np.array([body.gravity(np.array(s.position)) for s in robot.states[before:]])
-    assert np.abs(gravities - robot.arm.commands[-1]).max(axis=1).min() < 0.02
+    plant = robot.arm.plant
+    for _ in range(round(3.0 / plant.period)):
+        plant.advance(robot.arm.commands[-1])
+    assert np.abs(plant.position - robot.states[before].position).max() < 0.15
+    assert np.abs(plant.measure().velocity).max() < 0.02
 
 
 class TidyDriver(Driver):
