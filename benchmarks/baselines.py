@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from spicl_ros import Controller, Setpoint, State
-from spicl_ros.control.mechanical import Mechanical
+from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import import_extra
 
 _INTEGRAL_RATE = 5.0

@@ -6,7 +6,7 @@ import rclpy
 from rclpy.executors import ExternalShutdownException
 from sensor_msgs.msg import JointState
 
-from spicl_ros.nodes.messages import STATES_QOS
+from spicl_ros.nodes.topics.messages import STATES_QOS
 
 
 def main() -> None:

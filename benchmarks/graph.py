@@ -16,8 +16,8 @@ from rclpy.parameter import Parameter, parameter_value_to_python
 from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 
-from spicl_ros.nodes.launcher import NodeProcess, private_domain
-from spicl_ros.nodes.model_messages import values_of
+from spicl_ros.nodes.simulation.child import NodeProcess, private_domain
+from spicl_ros.nodes.topics.model_messages import values_of
 from spicl_ros.settings.shipped import find_config
 from spicl_ros.settings.table import CONTROLLER
 

@@ -18,9 +18,9 @@ import numpy as np
 
 from benchmarks.sindy import WeakForm
 from benchmarks.table import print_table
-from spicl_ros.logs.identification import identify
+from spicl_ros.identify.identification import identify
+from spicl_ros.identify.trace import Trace
 from spicl_ros.logs.reading import read_log
-from spicl_ros.logs.trace import Trace
 from spicl_ros.model.model import format_sum
 
 _PUBLISHED = {"a": 95.1089, "v": 203.5034, "sign(v)": 20.3935, "1": -3.1648}

@@ -11,7 +11,7 @@ from std_msgs.msg import Float64MultiArray
 from benchmarks.graph import Graph
 from benchmarks.memory import resident_megabytes
 from benchmarks.table import print_table
-from spicl_ros.nodes.launcher import NodeProcess
+from spicl_ros.nodes.simulation.child import NodeProcess
 
 _PLAIN = {"command_message": "float64_multi_array"}
 _RATE = 500

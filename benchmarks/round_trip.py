@@ -15,9 +15,9 @@ from sensor_msgs.msg import JointState
 from trajectory_msgs.msg import JointTrajectory
 
 from benchmarks.table import print_table
-from spicl_ros.nodes.launcher import NodeProcess, private_domain
-from spicl_ros.nodes.messages import state_message, trajectory_message
-from spicl_ros.nodes.process import make_executor
+from spicl_ros.nodes.base.process import make_executor
+from spicl_ros.nodes.simulation.child import NodeProcess, private_domain
+from spicl_ros.nodes.topics.messages import state_message, trajectory_message
 from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.shipped import find_config
 from spicl_ros.sim.loop import Simulation

@@ -23,10 +23,10 @@ from std_msgs.msg import String
 from benchmarks.busy import busy_processes
 from benchmarks.graph import Graph
 from benchmarks.table import print_table
-from spicl_ros.nodes.launcher import NodeProcess, private_domain
-from spicl_ros.nodes.messages import LATCHED_QOS, STATES_QOS, seconds
-from spicl_ros.nodes.peers import READY
-from spicl_ros.nodes.transport import udp_profile
+from spicl_ros.nodes.base.transport import udp_profile
+from spicl_ros.nodes.peers.handshake import READY
+from spicl_ros.nodes.simulation.child import NodeProcess, private_domain
+from spicl_ros.nodes.topics.messages import LATCHED_QOS, STATES_QOS, seconds
 
 _FAILURES = {"hung": signal.SIGSTOP, "killed": signal.SIGKILL}
 _WITH_PROFILE = {

@@ -13,7 +13,7 @@ from sensor_msgs.msg import JointState
 from benchmarks import network
 from benchmarks.graph import Graph
 from benchmarks.table import print_table
-from spicl_ros.nodes.launcher import NodeProcess
+from spicl_ros.nodes.simulation.child import NodeProcess
 
 # Shared memory would bypass the wire.
 _ENVIRONMENT = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4"}

@@ -12,3 +12,6 @@ Mask: TypeAlias = NDArray[Any]
 
 Indices: TypeAlias = NDArray[Any]
 """Integer positions in another array."""
+
+Floats = list[float]
+"""One number per joint. At these sizes a list is often quicker to handle than an array."""

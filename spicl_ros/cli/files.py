@@ -13,11 +13,11 @@ from spicl_ros.arrays import Array
 from spicl_ros.cli import plots
 from spicl_ros.cli.report import report
 from spicl_ros.cli.terminal import Rows, coefficient_rows
-from spicl_ros.control.equations import Equations
-from spicl_ros.logs.friction import friction_curves
-from spicl_ros.logs.identification import Identification
+from spicl_ros.dynamics.equations import Equations
+from spicl_ros.identify.friction import friction_curves
+from spicl_ros.identify.identification import Identification
+from spicl_ros.identify.trace import Comparison, Trace
 from spicl_ros.logs.log import Log
-from spicl_ros.logs.trace import Comparison, Trace
 from spicl_ros.model.status import Status
 from spicl_ros.sim.loop import Simulation
 from spicl_ros.sim.run import Run

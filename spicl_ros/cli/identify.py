@@ -9,7 +9,7 @@ from typing import Any
 from spicl_ros.cli import options as common
 from spicl_ros.cli.terminal import coefficient_rows, print_table, print_warnings, progress_bar, say
 from spicl_ros.errors import ConfigError, ModelFileError
-from spicl_ros.logs.identification import Identification, identify
+from spicl_ros.identify.identification import Identification, identify
 from spicl_ros.logs.log import Choice
 from spicl_ros.logs.reading import read_log
 from spicl_ros.model.model import Model

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from spicl_ros.arrays import Array
-from spicl_ros.control.equations import Equations
-from spicl_ros.logs.trace import Comparison
+from spicl_ros.dynamics.equations import Equations
+from spicl_ros.identify.trace import Comparison
 from spicl_ros.model.model import LINKS
 from spicl_ros.sim.run import Run
 from spicl_ros.sim.score import Score

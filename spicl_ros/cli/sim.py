@@ -68,7 +68,8 @@ def _simulate(configuration: Configuration, simulation: Simulation, no_ros: bool
             import_extra("rclpy", "ros", "a simulation over DDS")
         except MissingExtraError as error:
             raise MissingExtraError(f"{error}; or add --no-ros") from None
-        return importlib.import_module("spicl_ros.nodes.graph").run_over_dds(configuration, watch)
+        graph = importlib.import_module("spicl_ros.nodes.simulation.graph")
+        return graph.run_over_dds(configuration, watch)
 
 
 def _print(record: Run, truth: Truth, score: Score) -> None:

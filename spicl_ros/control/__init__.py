@@ -1,1 +1,1 @@
-"""The control laws, trajectories, modes, and the `Controller` that joins them to the estimator."""
+"""The `Controller` and the watchdog's `Holder`, which join a law to safety and to learning."""

@@ -6,11 +6,11 @@ import numpy as np
 
 from spicl_ros.arrays import Array
 from spicl_ros.control.diagnostics import explain_impossible
-from spicl_ros.control.equations import Equations
-from spicl_ros.control.feedback_gain import feedback_gain
-from spicl_ros.control.mechanical import Mechanical
+from spicl_ros.control.laws.feedback_gain import feedback_gain
+from spicl_ros.dynamics.equations import Equations
+from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import quote
-from spicl_ros.safety.authority import effort_limit
+from spicl_ros.model.urdf import effort_limit
 from spicl_ros.settings.settings import Settings
 
 _LIKELY_FRICTION_SHARE = 0.03

@@ -7,23 +7,25 @@ from pathlib import Path
 
 import numpy as np
 
-from spicl_ros.arrays import Array
-from spicl_ros.control.clock import Tick
+from spicl_ros.arrays import Array, Floats
 from spicl_ros.control.diagnostics import Diagnostics, diagnose
-from spicl_ros.control.feedback_gain import check_stable, feedback_gain
-from spicl_ros.control.hold import Hold
-from spicl_ros.control.intake import Intake
-from spicl_ros.control.law import Floats, Measurement
-from spicl_ros.control.learner import Learner
-from spicl_ros.control.limits import Limits
-from spicl_ros.control.modes import Fault, Mode, Modes
-from spicl_ros.control.signals import Setpoint, State, is_sane
-from spicl_ros.control.systems import make_law
+from spicl_ros.control.laws.feedback_gain import check_stable, feedback_gain
+from spicl_ros.control.laws.systems import make_law
+from spicl_ros.control.modes import Mode, Modes
+from spicl_ros.control.scheduler import Scheduler
 from spicl_ros.errors import ConfigError, TrajectoryError
+from spicl_ros.learning.estimator import Estimator
 from spicl_ros.learning.gains import Gains
 from spicl_ros.model.model import Model
 from spicl_ros.motion.follower import Follower
+from spicl_ros.motion.setpoint import Setpoint
 from spicl_ros.motion.trajectory import Trajectory
+from spicl_ros.safety.fault import Fault
+from spicl_ros.safety.holds.hold import Hold
+from spicl_ros.safety.limits import Limits
+from spicl_ros.safety.states.clock import Tick
+from spicl_ros.safety.states.intake import Intake
+from spicl_ros.safety.states.state import Measurement, State, is_sane
 from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.settings import Settings, check_values
 from spicl_ros.settings.shipped import find_config
@@ -42,7 +44,8 @@ class Controller:
         self.inputs = settings.inputs()
         self._law = make_law(settings)
         self.equations = self._law.equations
-        self._learner = Learner(self._law, settings)
+        self._estimator = Estimator(self.equations.problem, settings)
+        self._scheduler = Scheduler(self._law, self._estimator, settings)
         self._learns: bool = settings["learn"]
         self._limits = Limits(settings, self._law.bounds.effort)
         self._modes = Modes(settings["enabled"])
@@ -67,7 +70,7 @@ class Controller:
     def step(self, t: float, state: State, setpoint: Setpoint | None = None) -> Array:
         """The command to apply from `t` until the next step. See `command`."""
         command = self.command(t, state, setpoint)
-        self._learner.work()
+        self._scheduler.work()
         return command
 
     def command(self, t: float, state: State, setpoint: Setpoint | None = None) -> Array:
@@ -81,7 +84,7 @@ class Controller:
         if measured is None:
             return self._ignore(t)
         if intake.tick is not Tick.NEXT:
-            self._resume(intake.tick)
+            self._resume()
         self._counts["states"] += 1
         self._command = self._respond(t, measured, setpoint)
         self._position, self._silence = measured.position, 0.0
@@ -89,7 +92,7 @@ class Controller:
 
     def learn(self) -> None:
         """The second half of `step`: one small piece of learning."""
-        self._learner.work()
+        self._scheduler.work()
 
     def lose_states(self, elapsed: float, silence: float | None = None) -> Array:
         """Fault because no state comes, and give the command `elapsed` seconds after the last.
@@ -101,7 +104,7 @@ class Controller:
             return np.zeros(len(self.inputs))
         if self.mode is not Mode.DISABLED:
             self._modes.fail("stale states: none was usable within limits.state_timeout")
-        self._learner.interrupt()
+        self._scheduler.interrupt()
         self._silence = self._silence + elapsed if silence is None else silence
         self._command = self._hold.blind(self._silence, self._limits, self._command, elapsed)
         return self._command.copy()
@@ -139,13 +142,13 @@ class Controller:
         limits = Limits(settings, self._law.bounds.effort)
         self._law.tune(settings)
         self._follower.tune(self._law.acceleration)
-        self._learner.estimator.set_gains(gains)
+        self._estimator.set_gains(gains)
         self._modes.set_enabled(settings["enabled"])
         self.settings, self._limits, self._learns = settings, limits, settings["learn"]
 
     def reset(self) -> None:
         """Empty the memory and return to the starting model."""
-        self._learner.reset()
+        self._scheduler.reset()
 
     def clear_fault(self) -> None:
         """End a hold. Tracking starts again from the next measured position."""
@@ -192,12 +195,12 @@ class Controller:
     @property
     def theta(self) -> Array:
         """θ̂, shape (p,). `equations.terms.labels` gives each entry's (equation, term)."""
-        return self._learner.estimator.theta.copy()
+        return self._estimator.theta.copy()
 
     @property
     def model(self) -> Model:
-        estimator = self._learner.estimator
-        return self.equations.model(estimator.theta, estimator.uncertainties, estimator.status)
+        verdict = self._estimator.verdict
+        return self.equations.model(self._estimator.theta, verdict.uncertainties, verdict.status)
 
     def diagnostics(self) -> Diagnostics:
         figures = {"tracking_error": math.hypot(*self._error), "state_time": self.time or 0.0}
@@ -206,7 +209,7 @@ class Controller:
         figures["standing_by"] = int(bool(self._standing_by))
         warnings = [self._standing_by, self._intake.warning, *self._law.warnings]
         warnings.append(self._follower.warning(self._setpoint_time or math.inf))
-        return diagnose(self._modes, self._learner.estimator, self.equations, figures, warnings)
+        return diagnose(self._modes, self._estimator, self.equations, figures, warnings)
 
     @property
     def _setpoint_time(self) -> float | None:
@@ -222,17 +225,12 @@ class Controller:
             return np.zeros(len(self.inputs))
         return self._limits.apply(self._command, None, 0.0).copy()
 
-    def _resume(self, tick: Tick) -> None:
+    def _resume(self) -> None:
         """After missing states, or a clock that was set."""
         self._counts["gaps"] += self._position is not None
-        self._learner.interrupt()
-        # Had the states really paused for so long, that would have been a fault.
-        was_set = (
-            self._clock.elapsed > self._limits.state_timeout
-            and self.settings["system"] == "mechanical"
-        )
-        if tick is Tick.JUMP or (tick is Tick.GAP and was_set):
-            self._follower.shift(self._clock.elapsed - self._clock.period)
+        self._scheduler.interrupt()
+        if jump := self._intake.clock_jump:
+            self._follower.shift(jump)
 
     def _respond(self, t: float, measured: Measurement, setpoint: Setpoint | None) -> Array:
         modes, position = self._modes, measured.position
@@ -247,7 +245,7 @@ class Controller:
             except Fault as fault:
                 modes.fail(str(fault))
                 self._hold.begin(position, before=self._position)
-        self._learner.interrupt()
+        self._scheduler.interrupt()
         command = self._hold.command(measured, self._limits, self._command, self._intake.turn)
         self._error = list(map(operator.sub, self._hold.target, position))
         return command
@@ -256,7 +254,7 @@ class Controller:
         """While disabled, waiting or standing by, the setpoint follows the machine."""
         if self.mode is not Mode.HOLDING or self._standing_by:
             self._hold.begin(position)
-            self._learner.interrupt()
+            self._scheduler.interrupt()
             self._follower.start(t, position, self._limits.tracking_error)
         if self.mode is Mode.DISABLED or self._standing_by:
             self._law.let_go()
@@ -266,7 +264,7 @@ class Controller:
 
     def _track(self, t: float, measured: Measurement, given: Setpoint | None) -> Array:
         setpoint = given or self._follower.advance(t, self._intake.elapsed)
-        wanted, self._error, record = self._law.track(measured, setpoint)
+        wanted, self._error, fields = self._law.track(measured, setpoint)
         self._limits.check_error(self._error)
         if given is not None:
             self._follower.note(given)
@@ -279,7 +277,7 @@ class Controller:
             self._counts["limited_commands"] += 1
         self._law.apply(command, limited)
         if self._learns:
-            self._learner.record([t, *record, *applied], limited)
+            self._scheduler.record(t, applied, fields, limited)
         else:
-            self._learner.interrupt()
+            self._scheduler.interrupt()
         return command

@@ -4,12 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
-from spicl_ros.control.equations import Equations
 from spicl_ros.control.modes import Modes
+from spicl_ros.dynamics.equations import Equations
 from spicl_ros.learning.estimator import Estimator
-from spicl_ros.model.status import Status
-
-_MOST_TERMS_NAMED = 12
+from spicl_ros.model.status import Status, explain, listed
 
 
 class Level(IntEnum):
@@ -40,17 +38,17 @@ def diagnose(
     figures: Mapping[str, float],
     warnings: Sequence[str],
 ) -> Diagnostics:
-    identifier, status = estimator.identifier, estimator.status
-    indistinct = equations.terms.names(identifier.indistinct)
-    surprised_for = max(block.surprised_for for block in identifier.blocks)
+    verdict = estimator.verdict
+    status, surprised_for = verdict.status, verdict.surprised_for
+    indistinct = equations.terms.names(verdict.indistinct)
     values: dict[str, str | float | int] = {
         "mode": modes.mode.value,
         "fault": modes.fault,
         "status": status.value,
         "unidentifiable": ", ".join(indistinct),
-        "excitation": estimator.excitation,
-        "residual": identifier.residual(estimator.theta),
-        "plant_changes": max(block.changes for block in identifier.blocks),
+        "excitation": verdict.excitation,
+        "residual": verdict.residual(estimator.theta),
+        "plant_changes": verdict.changes,
         "surprised_for": surprised_for,
         "impossible_terms": ", ".join(equations.impossible),
         **figures,
@@ -61,30 +59,16 @@ def diagnose(
         return Diagnostics(Level.ERROR, message, values).with_warnings(warnings)
     if surprised_for:
         warnings.append("something acts that the model does not predict")
-    if equations.impossible and not any(fit.has_predicted for fit in identifier.fits):
+    if equations.impossible and not any(fit.has_predicted for fit in verdict.fits):
         warnings.append(explain_impossible(equations))
     level = Level.WARN if status in (Status.POOR_FIT, Status.POORLY_EXCITED) else Level.OK
     message = f"{modes.mode.value}, {explain(status, indistinct)}"
     return Diagnostics(level, message, values).with_warnings(warnings)
 
 
-def explain(status: Status, indistinct: Sequence[str]) -> str:
-    """A status with its reason."""
-    if status is Status.POOR_FIT:
-        return f"{status}: the model does not explain the data"
-    if status is Status.POORLY_EXCITED:
-        return f"{status}: {_listed(indistinct)} are not identifiable from this motion"
-    return str(status)
-
-
 def explain_impossible(equations: Equations) -> str:
     source = "model_file" if equations.saved else "initial_model"
     return (
         f"{source}: is not physically possible, so the controller starts without "
-        f"{_listed(equations.impossible)}"
+        f"{listed(equations.impossible)}"
     )
-
-
-def _listed(terms: Sequence[str]) -> str:
-    more = " and more" if len(terms) > _MOST_TERMS_NAMED else ""
-    return (", ".join(terms[:_MOST_TERMS_NAMED]) or "the terms") + more

@@ -7,14 +7,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.control.hold import Hold
-from spicl_ros.control.intake import Intake
-from spicl_ros.control.law import Measurement
-from spicl_ros.control.limits import Limits
-from spicl_ros.control.signals import State
-from spicl_ros.control.systems import make_law
-from spicl_ros.control.terms import Table
+from spicl_ros.control.laws.systems import make_law
+from spicl_ros.dynamics.terms import Table
 from spicl_ros.errors import ExpressionError
+from spicl_ros.safety.holds.hold import Hold
+from spicl_ros.safety.limits import Limits
+from spicl_ros.safety.states.intake import Intake
+from spicl_ros.safety.states.state import Measurement, State
 from spicl_ros.settings.settings import Settings
 from spicl_ros.settings.table import CONTROLLER, SHARED, WATCHDOG
 

@@ -41,7 +41,3 @@ class Modes:
         self.fault = ""
         if self.mode is Mode.HOLDING:
             self.mode = Mode.WAITING
-
-
-class Fault(Exception):
-    """Raised inside a step to begin a hold. It never leaves the controller."""

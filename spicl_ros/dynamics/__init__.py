@@ -1,1 +1,1 @@
-"""What physics says of a machine's equations."""
+"""A machine's equations as a regressor: their terms, their integrals, and what is possible."""

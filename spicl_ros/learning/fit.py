@@ -1,30 +1,32 @@
 """One memory, and the sparse model that fits it."""
 
-from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.learning import subset
-from spicl_ros.learning.anchor import Anchor
-from spicl_ros.learning.assessment import indistinct, standard_errors
-from spicl_ros.learning.average_memory import AverageMemory, Sums
 from spicl_ros.learning.gains import Gains
-from spicl_ros.learning.linear import fit_within, unit_diagonal
-from spicl_ros.learning.probation import PROBATION_SECONDS, Probation
+from spicl_ros.learning.judge.excitation import indistinct
+from spicl_ros.learning.judge.status import STEADY_SECONDS, status_of
+from spicl_ros.learning.judge.uncertainty import scatter, textbook
+from spicl_ros.learning.linear import fit_within
+from spicl_ros.learning.memory.average import AverageMemory, Sums
+from spicl_ros.learning.pieces import Work
 from spicl_ros.learning.problem import Problem
-from spicl_ros.learning.recall import Recall
-from spicl_ros.learning.residual import Residual, misfit
+from spicl_ros.learning.step.recall import Recall
+from spicl_ros.learning.terms.probation import Probation
+from spicl_ros.learning.terms.residual import Residual, misfit
+from spicl_ros.learning.terms.search import Choice, Search
 from spicl_ros.model.status import Status
 
-_INCUMBENT_DISCOUNT = 0.7
 _GROWTH_BETWEEN_SEARCHES = 1.2
-_WINDOWS_PER_TERM = 4.0
+"""A thorough search is dear, and a memory that has grown by less seldom has another answer."""
+
 _WINDOWS_OF_DOUBT = 0.5
+"""Of a window's error in predicting, added to a price: a fit that predicts badly stays small."""
+
 _FEWEST_WINDOWS = 20.0
-_STEADY_SECONDS = 2.0
-_FIT_JUDGED_AFTER_SECONDS = 5.0
+"""A joint that has only begun to move would bend the shared terms to its few windows."""
 
 
 class Pace(NamedTuple):
@@ -52,7 +54,7 @@ class Fit:
         self.memory = AverageMemory(layout.rows, layout.own + layout.shared + 1)
         self.theta = self.vouched = start.copy()
         self.standard_errors = start_errors
-        self.anchor = Anchor(start, problem.prices)
+        self._search = Search(problem, start)
         self.recall = Recall.nothing(layout.size)
         self.status = Status.LEARNING
         self.indistinct = np.zeros(layout.size, dtype=bool)
@@ -65,7 +67,6 @@ class Fit:
         self._precisions = self._row_weights = 1.0 / problem.inertia**2
         self._probation = Probation(layout.rows)
         self._untested = self.theta, self.recall
-        self._chosen = self.anchor.held | (problem.prices == 0.0)
         self._counts_before_load = np.zeros(layout.rows)
 
     def afresh(self) -> "Fit":
@@ -79,8 +80,8 @@ class Fit:
         load, layout, fit = self._problem.load, self._layout, self.afresh()
         own = self.vouched[layout.columns[:, : layout.own]]
         fit.memory = self.memory.without(load[layout.columns[0]], own, self._row_weights)
-        fit.anchor.held &= ~load
-        fit._counts_before_load, fit._next_search = self.memory.total.counts, _STEADY_SECONDS
+        fit._search.anchor.held &= ~load
+        fit._counts_before_load, fit._next_search = self.memory.total.counts, STEADY_SECONDS
         fit.indistinct, fit.excitation = self.indistinct, self.excitation
         return fit
 
@@ -115,13 +116,8 @@ class Fit:
         self._steady_seconds += new.seconds
         self._has_new_terms = False
 
-    def vouch(self) -> None:
-        """Let the update law have the latest fit."""
-        self.vouched, self.recall = self._untested
-        self.has_predicted = True
-
-    def choose(self, pace: Pace) -> Iterator[None]:
-        """Choose the terms again, and judge the result."""
+    def choose_terms(self, pace: Pace) -> Work[Choice]:
+        """Price the terms, search for those that pay, and offer their fit to the update law."""
         problem, total = self._problem, self.memory.total
         yield
         self.residual = Residual.of(total, self._layout, self._precisions)
@@ -130,45 +126,49 @@ class Fit:
             self._next_search = self.seconds * _GROWTH_BETWEEN_SEARCHES
         yield
         prices = self._weigh(pace)
-        unit = max(pace.gains.sparsity**2, 1.0)
         data = self._layout.gram(total.grams, self._row_weights)
-        for _ in range(3):
-            gram = data.copy()
-            self.anchor.add_to(gram, unit)
-            scaled, sizes = unit_diagonal(gram)
-            yield
-            costs = pace.gains.sparsity**2 * prices
-            best = yield from self._search(scaled, costs, thorough)
-            mass = problem.load & problem.named
-            if (best.chosen & problem.load).any() and (mass & ~best.chosen).any():
-                # Without a mass, a load's moments are not possible.
-                best = yield from self._search(scaled, ~mass * costs, thorough=False)
-            yield
-            theta, precision = np.zeros((2, len(sizes)))
-            theta[best.chosen] = best.coefficients / sizes[best.chosen]
-            precision[best.chosen] = sizes[best.chosen] ** 2 / best.inverse.diagonal()
-            changed, self._chosen = best.chosen != self._chosen, best.chosen
-            self._has_new_terms |= bool(changed.any())
-            if (changed & problem.named).any():
-                self._steady_seconds = 0.0
-            if not (self.anchor.held.any() and self.anchor.release(theta, precision, unit)):
-                break
-        self.theta = theta
+        choice = yield from self._search.run(
+            data, prices, pace.gains.sparsity, total.counts.sum(), thorough
+        )
+        self._has_new_terms |= bool(choice.changed.any())
+        if (choice.changed & problem.named).any():
+            self._steady_seconds = 0.0
+        self.theta = choice.theta
         if problem.nearest_possible and not pace.is_final:
-            self.theta = fit_within(problem.nearest_possible, theta, scaled, sizes)
+            self.theta = fit_within(
+                problem.nearest_possible, choice.theta, choice.scaled, choice.sizes
+            )
             yield
-        self._publish(gram, data.diagonal()[:-1] > 0.0, np.sqrt(prices) * sizes)
+        self._offer(choice.gram, data.diagonal()[:-1] > 0.0, np.sqrt(prices) * choice.sizes)
+        return choice
+
+    def judge(self, choice: Choice, pace: Pace) -> Work[None]:
+        """Find the fit's standard errors, the terms that cannot be told apart, and its status."""
         yield
-        self._estimate_errors(best, sizes, pace.overlap)
-        if thorough:
+        self._estimate_errors(choice, pace.overlap)
+        if choice.thorough:
             yield
-            # The errors of a start-up tell terms apart once, where the reference never will.
             settled = self.memory.after(self._start_up_seconds).grams
             gram = self._layout.gram(settled, self._row_weights)
             yield
-            self.indistinct, self.excitation = indistinct(gram, problem, self.theta)
+            self.indistinct, self.excitation = indistinct(gram, self._problem, self.theta)
         yield
-        self.status = self._judge(np.inf if pace.is_final else self.seconds_watched)
+        allowed = self._problem.tolerance**2 * self.memory.total.energy
+        self.status = status_of(
+            fits_poorly=bool((self.misfit(self.theta) > allowed).any()),
+            has_indistinct_terms=bool(self.indistinct.any()),
+            steady_seconds=self._steady_seconds,
+            watched_seconds=np.inf if pace.is_final else self.seconds_watched,
+        )
+
+    def refit(self, pace: Pace) -> Work[None]:
+        choice = yield from self.choose_terms(pace)
+        yield from self.judge(choice, pace)
+
+    def vouch(self) -> None:
+        """Let the update law have the latest fit."""
+        self.vouched, self.recall = self._untested
+        self.has_predicted = True
 
     def _weigh(self, pace: Pace) -> Array:
         """Weight each equation by what a term must remove from it. Gives the terms' prices."""
@@ -176,7 +176,6 @@ class Fit:
         doubt = 0.0 if pace.is_final else _WINDOWS_OF_DOUBT * pace.overlap * self._probation.error
         thresholds = self.residual.thresholds(total, pace.overlap, problem.smallest_share)
         self._precisions = 1.0 / (thresholds + doubt)
-        # A joint that has only begun to move would bend the shared terms to its few windows.
         heard = total.counts >= min(_FEWEST_WINDOWS, total.counts.max())
         self._row_weights = np.where(heard, self._precisions, 0.0)
         if not self._counts_before_load.any():
@@ -187,7 +186,7 @@ class Fit:
         discount = np.mean((thresholds + doubt) * self._precisions)
         return np.where(problem.load, discount * problem.prices, problem.prices)
 
-    def _publish(self, gram: Array, seen: Array, weights: Array) -> None:
+    def _offer(self, gram: Array, seen: Array, weights: Array) -> None:
         """Vouch for a set of terms only once it has predicted well.
 
         A weight of √(price·𝒴ᵢᵢ) holds at zero just the terms that cannot pay their price.
@@ -195,56 +194,26 @@ class Fit:
         problem, total = self._problem, self.memory.total
         scale = seen / (total.counts.max() * (self._row_weights * problem.inertia).max())
         information, weights = gram[:-1, :-1] * scale, weights * scale
-        free = self._chosen & ((self.theta != 0.0) | (problem.prices == 0.0))
+        free = self._search.chosen & ((self.theta != 0.0) | (problem.prices == 0.0))
         # The data would pull a θ that is held within what is possible out again, by other terms.
         evidence = information @ self.theta if problem.nearest_possible else gram[:-1, -1] * scale
         tested = self._untested
         self._untested = latest = self.theta, Recall(information, evidence, ~free * weights)
         heard = total.counts >= _FEWEST_WINDOWS
-        if self._probation.passed(total, heard, self.errors(total, self.anchor.values)):
+        if self._probation.passed(total, heard, self.errors(total, self._search.anchor.values)):
             self.vouched, self.recall = tested if self._has_new_terms else latest
             self.has_predicted = True
         elif not self.has_predicted:
             self.recall = Recall.towards(self.vouched, information.diagonal(), weights)
 
-    def _search(
-        self, gram: Array, prices: Array, thorough: bool
-    ) -> Generator[None, None, subset.Subset]:
-        exempt = prices == 0.0
-        affordable = int(self.memory.total.counts.sum() / _WINDOWS_PER_TERM)
-        most = int((exempt | self.anchor.held).sum()) + affordable
-        prices = np.where(self._chosen, _INCUMBENT_DISCOUNT * prices, prices)
-        best = yield from subset.improve(gram, prices, self._chosen | exempt, most)
-        if thorough and affordable * _WINDOWS_PER_TERM > len(prices):
-            yield
-            survivors = yield from subset.eliminate(gram, prices)
-            if survivors.sum() <= most and (survivors != best.chosen).any():
-                yield
-                rival = yield from subset.improve(gram, prices, survivors, most)
-                best = min(best, rival, key=lambda candidate: candidate.cost)
-        return best
-
-    def _estimate_errors(self, best: subset.Subset, sizes: Array, overlap: float) -> None:
+    def _estimate_errors(self, choice: Choice, overlap: float) -> None:
         total, nonzero = self.memory.total, self.theta != 0.0
-        kept = nonzero[best.chosen]
-        inverse = best.inverse[kept][:, kept] / np.outer(sizes[nonzero], sizes[nonzero])
-        errors, textbook = np.zeros((2, len(self.theta)))
-        errors[nonzero] = standard_errors(
-            self.memory.segments, self._layout, self._row_weights, self.theta, inverse
-        )
+        kept, sizes = nonzero[choice.subset.chosen], choice.sizes[nonzero]
+        inverse = choice.subset.inverse[kept][:, kept] / np.outer(sizes, sizes)
+        errors = scatter(self.memory.segments, self._layout, self._row_weights, self.theta, inverse)
         if self._counts_before_load.any():
             # A new load may lie within one segment, which cannot disagree with itself.
             variance = self.errors(total, self.theta) @ self._row_weights / total.counts.sum()
-            textbook[nonzero] = np.sqrt(overlap * variance * np.abs(inverse.diagonal()))
-            errors = np.maximum(errors, self._problem.load * textbook)
-        self.standard_errors = np.where(self.anchor.held, self.standard_errors, errors)
-
-    def _judge(self, watched: float) -> Status:
-        allowed = self._problem.tolerance**2 * self.memory.total.energy
-        poor_fit = (self.misfit(self.theta) > allowed).any()
-        if poor_fit and watched >= _FIT_JUDGED_AFTER_SECONDS:
-            return Status.POOR_FIT
-        if self.indistinct.any() and watched >= PROBATION_SECONDS:
-            return Status.POORLY_EXCITED
-        settled = self._steady_seconds >= _STEADY_SECONDS and not self.indistinct.any()
-        return Status.CONVERGED if settled and not poor_fit else Status.LEARNING
+            least = textbook(overlap * variance, self.theta, inverse)
+            errors = np.maximum(errors, self._problem.load * least)
+        self.standard_errors = np.where(self._search.anchor.held, self.standard_errors, errors)

@@ -11,6 +11,7 @@ RIDGE = 1e-11
 """Added to a unit diagonal, so that terms which cannot be told apart still give a solution."""
 
 _MOST_REFITS = 4
+"""Each refit may push another term out of the set. The result is inside it in any case."""
 
 
 def solve(matrix: Array, right: Array) -> Array:

@@ -1,1 +1,1 @@
-"""Recordings of a machine: reading them, and identifying a model from them."""
+"""A file in, a `Log` out. Nothing here knows of equations."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from spicl_ros.arrays import Array
 from spicl_ros.errors import LogError, SpiclError, import_extra, quote, suggest
-from spicl_ros.logs.log import MOST_VALUES, Choice, Log, Progress
+from spicl_ros.logs.log import Choice, Log, Progress, check_size
 from spicl_ros.logs.rows import Rows
 
 _STATE = "sensor_msgs/msg/JointState"
@@ -125,8 +125,7 @@ class _Bag:
     def _joint_states(self, topic: str, joints: tuple[str, ...]) -> list[Array]:
         """When each was received, its stamp, and its positions, velocities and efforts."""
         count = sum(c.msgcount for c in self._reader.connections if c.topic == topic)
-        if count * (3 * len(joints) + 1) > MOST_VALUES:
-            raise LogError(f"holds more than the limit of {MOST_VALUES:,} values; cut it")
+        check_size(count * (3 * len(joints) + 1))
         clocks = Rows(2, exact=True)
         fields = [Rows(len(joints), exact=field == "position") for field in _FIELDS]
         names, order, missing = None, [], np.full(len(joints), np.nan)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from spicl_ros.arrays import Array
+from spicl_ros.errors import LogError
 
 MOST_VALUES = 200_000_000
 """Numbers in a log: two and a half hours of a 7-joint arm at 1 kHz."""
@@ -14,6 +15,11 @@ Progress = Callable[[float], None]
 
 def no_progress(_: float) -> None:
     pass
+
+
+def check_size(values: float) -> None:
+    if values > MOST_VALUES:
+        raise LogError(f"holds more than the limit of {MOST_VALUES:,} values; cut it")
 
 
 @dataclass(frozen=True)

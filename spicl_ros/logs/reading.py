@@ -6,18 +6,17 @@ from pathlib import Path
 import numpy as np
 
 from spicl_ros.arrays import Array, Mask
-from spicl_ros.control.clock import JUMP_SECONDS
 from spicl_ros.errors import LogError
 from spicl_ros.logs.bag import is_bag, read_bag
 from spicl_ros.logs.log import Choice, Log, Progress, no_progress
 from spicl_ros.logs.table import read_table
+from spicl_ros.readings import JUMP_SECONDS, NEAR_A_TURN
 
 _FEWEST_SAMPLES = 10
 _LARGEST_VALUE = 1e15
 _LONGEST_FILL = 10.0
 _WORST_SCALE = 1.25
 _CLEAR_MOTION = 0.01
-_NEAR_A_TURN = 0.5
 
 
 def read_log(path: Path, choice: Choice | None = None, progress: Progress = no_progress) -> Log:
@@ -147,7 +146,7 @@ def _check_velocities(log: Log) -> None:
 def _unwrap(log: Log) -> None:
     for joint, column in zip(log.joints, log.positions.T, strict=True):
         steps = np.diff(column)
-        wraps = np.abs(np.abs(steps) - math.tau) < _NEAR_A_TURN
+        wraps = np.abs(np.abs(steps) - math.tau) < NEAR_A_TURN
         if wraps.any() and not (np.abs(steps[~wraps]) > math.pi).any() and wraps.mean() < 0.1:
             column[1:] -= math.tau * np.cumsum(np.sign(steps) * wraps)
             log.notes.append(f"unwrapped {wraps.sum()} jumps of a full turn in {joint}")

@@ -14,7 +14,7 @@ from spicl_ros.errors import LogError, quote
 from spicl_ros.logs import cells
 from spicl_ros.logs.columns import Columns, choose_columns
 from spicl_ros.logs.dialect import Dialect, is_comment, split, title
-from spicl_ros.logs.log import MOST_VALUES, Choice, Log, Progress
+from spicl_ros.logs.log import Choice, Log, Progress, check_size
 from spicl_ros.logs.rows import Rows
 from spicl_ros.settings.text_file import open_text
 
@@ -42,8 +42,8 @@ def read_table(path: Path, choice: Choice, progress: Progress) -> Log:
                 store.extend(part)
             before += len(chunk)
             done = min(file.buffer.tell() / size, 1.0) if file.seekable() else 1.0  # type: ignore[attr-defined]
-            if len(times) * sum(widths) > MOST_VALUES * done * (1.0 if done == 1.0 else 1.2):
-                raise LogError(f"holds more than the limit of {MOST_VALUES:,} values; cut it")
+            # A file that is clearly on its way past the limit is refused at once.
+            check_size(len(times) * sum(widths) / (1.0 if done == 1.0 else 1.2 * done))
             progress(done)
     notes = columns.notes() + reader.notes()
     seconds = times.array()[:, 0]

@@ -1,7 +1,9 @@
 """How far a model can be trusted, in a word."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import Enum
+
+_MOST_TERMS_NAMED = 12
 
 
 class Status(str, Enum):
@@ -21,3 +23,17 @@ class Status(str, Enum):
 
     def __str__(self) -> str:
         return self.value
+
+
+def explain(status: Status, indistinct: Sequence[str]) -> str:
+    """A status with its reason."""
+    if status is Status.POOR_FIT:
+        return f"{status}: the model does not explain the data"
+    if status is Status.POORLY_EXCITED:
+        return f"{status}: {listed(indistinct)} are not identifiable from this motion"
+    return str(status)
+
+
+def listed(terms: Sequence[str]) -> str:
+    more = " and more" if len(terms) > _MOST_TERMS_NAMED else ""
+    return (", ".join(terms[:_MOST_TERMS_NAMED]) or "the terms") + more

@@ -10,6 +10,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from spicl_ros.arrays import Array
 from spicl_ros.errors import ConfigError, quote, suggest
 from spicl_ros.model.urdf_checks import check_joint, check_link
 from spicl_ros.settings.settings import Settings
@@ -67,12 +68,7 @@ class Urdf:
             return None
         joints, name = settings.joints(), f"urdf: {path}" if path else "robot_description"
         try:
-            if path:
-                with Path(path).expanduser().open("rb") as file:
-                    source = file.read(MOST_BYTES + 1)
-            return cls(source, joints, settings.get("payload_link", ""))
-        except OSError as error:
-            raise ConfigError(f"{name}: cannot be read: {error.strerror}") from None
+            return cls(_read(path) if path else source, joints, settings.get("payload_link", ""))
         except ConfigError as error:
             raise ConfigError(f"{name}: {error}") from None
 
@@ -148,15 +144,28 @@ class Urdf:
         return None
 
 
+def effort_limit(settings: Settings, urdf_limit: Array) -> Array:
+    """limits.command, or where that is 0, the URDF's limit, which may be infinite."""
+    command = settings.vector("limits.command", len(urdf_limit), each="input")
+    return np.where(command > 0.0, command, urdf_limit)
+
+
 def driven_joints(path: str) -> list[str]:
     """A file's movable joints that mimic no other, in its order. Empty if it cannot be read."""
     try:
-        with Path(path).expanduser().open("rb") as file:
-            joints = _parse(file.read(MOST_BYTES + 1)).findall("joint")
-    except (OSError, ConfigError):
+        joints = _parse(_read(path)).findall("joint")
+    except ConfigError:
         return []
     driven = (j for j in joints if j.get("type") in _MOVABLE and j.find("mimic") is None)
     return [joint.get("name", "") for joint in driven]
+
+
+def _read(path: str) -> bytes:
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            return file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise ConfigError(f"cannot be read: {error.strerror}") from None
 
 
 def _parse(source: str | bytes) -> Element:

@@ -8,12 +8,12 @@ import numpy as np
 
 from spicl_ros.arrays import Array
 from spicl_ros.errors import TrajectoryError
-from spicl_ros.learning.window import TIME_TOLERANCE
 from spicl_ros.motion.feasibility import Feasibility
 from spicl_ros.motion.governor import Governor
 from spicl_ros.motion.setpoint import Setpoint
 from spicl_ros.motion.spline import Spline
 from spicl_ros.motion.trajectory import Bounds, Trajectory
+from spicl_ros.readings import TIME_TOLERANCE
 
 _SLACK = 1e-3
 """A planner's reading of an arm that stands at a limit may be this much farther past it."""

@@ -1,1 +1,4 @@
-"""The ROS nodes: messages in, one call down, messages out. Nothing else imports rclpy."""
+"""The ROS nodes, one to a file: messages in, one call down, messages out.
+
+Their plumbing is in the folders beneath. Nothing outside this one imports rclpy.
+"""

@@ -12,18 +12,18 @@ from trajectory_msgs.msg import JointTrajectory
 
 from spicl_ros.control.controller import Controller
 from spicl_ros.control.modes import Mode
-from spicl_ros.control.signals import State
 from spicl_ros.errors import ConfigError, SpiclError
-from spicl_ros.nodes.configured_node import ConfiguredNode
-from spicl_ros.nodes.forward import ForwardController
-from spicl_ros.nodes.inbox import FOLLOWING, Inbox
-from spicl_ros.nodes.lock_step import LOCK_STEP, Gate
-from spicl_ros.nodes.manager import Manager
-from spicl_ros.nodes.messages import CommandWriter
-from spicl_ros.nodes.peers import WatchdogPeer
-from spicl_ros.nodes.process import run_node
-from spicl_ros.nodes.reporter import Reporter
-from spicl_ros.nodes.states import BLIND_PERIOD, StateFeed
+from spicl_ros.nodes.base.configured_node import ConfiguredNode
+from spicl_ros.nodes.base.process import run_node
+from spicl_ros.nodes.peers.forward import ForwardController
+from spicl_ros.nodes.peers.handshake import WatchdogPeer
+from spicl_ros.nodes.peers.manager import Manager
+from spicl_ros.nodes.topics.inbox import FOLLOWING, Inbox
+from spicl_ros.nodes.topics.lock_step import LOCK_STEP, Gate
+from spicl_ros.nodes.topics.messages import CommandWriter
+from spicl_ros.nodes.topics.reporter import Reporter
+from spicl_ros.nodes.topics.states import BLIND_PERIOD, StateFeed
+from spicl_ros.safety.states.state import State
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.table import CONTROLLER
 

@@ -7,7 +7,7 @@ import launch.logging
 from launch.actions import DeclareLaunchArgument, Shutdown, TimerAction
 from launch_ros.actions import Node
 
-from spicl_ros.nodes.transport import avoid_shared_memory
+from spicl_ros.nodes.base.transport import avoid_shared_memory
 from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.settings import check_values
 from spicl_ros.settings.shipped import find_config

@@ -9,10 +9,10 @@ from sensor_msgs.msg import JointState
 
 from spicl_ros.arrays import Array
 from spicl_ros.errors import StateError
-from spicl_ros.nodes.configured_node import LONGEST_SLEEP, ConfiguredNode
-from spicl_ros.nodes.lock_step import LOCK_STEP
-from spicl_ros.nodes.messages import COMMAND_TYPES, JointReader, state_message
-from spicl_ros.nodes.process import run_node
+from spicl_ros.nodes.base.configured_node import LONGEST_SLEEP, ConfiguredNode
+from spicl_ros.nodes.base.process import run_node
+from spicl_ros.nodes.topics.lock_step import LOCK_STEP
+from spicl_ros.nodes.topics.messages import COMMAND_TYPES, JointReader, state_message
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.table import PLANT
 from spicl_ros.sim.arm_plant import ArmPlant

@@ -6,12 +6,12 @@ from typing import Any
 from std_msgs.msg import String
 from trajectory_msgs.msg import JointTrajectory
 
-from spicl_ros.control.signals import State
-from spicl_ros.nodes.configured_node import ConfiguredNode
-from spicl_ros.nodes.lock_step import LOCK_STEP, STREAM
-from spicl_ros.nodes.messages import LATCHED_QOS, trajectory_message
-from spicl_ros.nodes.process import run_node
-from spicl_ros.nodes.states import StateFeed
+from spicl_ros.nodes.base.configured_node import ConfiguredNode
+from spicl_ros.nodes.base.process import run_node
+from spicl_ros.nodes.topics.lock_step import LOCK_STEP, STREAM
+from spicl_ros.nodes.topics.messages import LATCHED_QOS, trajectory_message
+from spicl_ros.nodes.topics.states import StateFeed
+from spicl_ros.safety.states.state import State
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.table import CONTROLLER, REFERENCE
 from spicl_ros.sim.reference import Reference

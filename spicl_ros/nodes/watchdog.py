@@ -13,23 +13,23 @@ from std_msgs.msg import Empty, String
 from spicl_ros.arrays import Array
 from spicl_ros.control.diagnostics import Level
 from spicl_ros.control.holder import Holder
-from spicl_ros.control.signals import State
 from spicl_ros.errors import StateError
-from spicl_ros.nodes.configured_node import ConfiguredNode
-from spicl_ros.nodes.forward import ForwardController
-from spicl_ros.nodes.lock_step import LOCK_STEP
-from spicl_ros.nodes.manager import Manager
-from spicl_ros.nodes.messages import (
+from spicl_ros.nodes.base.configured_node import ConfiguredNode
+from spicl_ros.nodes.base.process import run_node
+from spicl_ros.nodes.peers.forward import ForwardController
+from spicl_ros.nodes.peers.handshake import HANG_SECONDS, READINESS_PERIOD, READY
+from spicl_ros.nodes.peers.manager import Manager
+from spicl_ros.nodes.topics.lock_step import LOCK_STEP
+from spicl_ros.nodes.topics.messages import (
     COMMAND_TYPES,
     LATCHED_QOS,
     STATES_QOS,
     CommandWriter,
     JointReader,
 )
-from spicl_ros.nodes.model_messages import status, values_of
-from spicl_ros.nodes.peers import HANG_SECONDS, READINESS_PERIOD, READY
-from spicl_ros.nodes.process import run_node
-from spicl_ros.nodes.states import BLIND_PERIOD, StateFeed
+from spicl_ros.nodes.topics.model_messages import status, values_of
+from spicl_ros.nodes.topics.states import BLIND_PERIOD, StateFeed
+from spicl_ros.safety.states.state import State
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.table import CONTROLLER, WATCHDOG
 

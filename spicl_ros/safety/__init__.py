@@ -1,1 +1,1 @@
-"""What keeps a machine safe, whatever has been learned."""
+"""What keeps a machine safe whatever was learned: limits, and the checks that raise a fault."""

@@ -5,6 +5,7 @@ import operator
 import numpy as np
 
 from spicl_ros.arrays import Array
+from spicl_ros.model.urdf import effort_limit
 from spicl_ros.settings.settings import Settings
 
 _ACCELERATION_IF_UNLIMITED = 600.0
@@ -45,12 +46,6 @@ class Authority:
         self.learned = Bound(self.capacity * settings.vector("limits.learned_effort", size))
         self.offset = Bound(self.capacity * settings.vector("limits.offset", size))
         self.both = Bound(self.learned.largest + self.offset.largest)
-
-
-def effort_limit(settings: Settings, urdf_limit: Array) -> Array:
-    """limits.command, or where that is 0, the URDF's limit, which may be infinite."""
-    command = settings.vector("limits.command", len(urdf_limit), each="input")
-    return np.where(command > 0.0, command, urdf_limit)
 
 
 def acceleration_limit(settings: Settings, speed: Array, strength: Array, inertia: Array) -> Array:

@@ -3,7 +3,7 @@
 import math
 import operator
 
-from spicl_ros.learning.window import TIME_TOLERANCE
+from spicl_ros.readings import TIME_TOLERANCE
 from spicl_ros.safety.drift_gauge import DriftGauge
 
 _UPDATES_PER_TIME_CONSTANT = 10.0

@@ -7,10 +7,10 @@ from xml.etree import ElementTree
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.control.signals import State
 from spicl_ros.errors import ConfigError, SimulationError, import_extra
 from spicl_ros.model.model import PAYLOAD
 from spicl_ros.model.urdf import Urdf
+from spicl_ros.safety.states.state import State
 from spicl_ros.settings.settings import Settings
 
 _LONGEST_SUBSTEP = 0.001

@@ -6,11 +6,11 @@ import numpy as np
 import sympy
 
 from spicl_ros.arrays import Array
-from spicl_ros.control.input_matrix import parse_input_matrix
-from spicl_ros.control.signals import State
+from spicl_ros.dynamics.input_matrix import parse_input_matrix
 from spicl_ros.errors import ConfigError, SimulationError
 from spicl_ros.model.expression import Expression, check_variable_names, parse_parameter
 from spicl_ros.model.formulas import Formulas
+from spicl_ros.safety.states.state import State
 from spicl_ros.settings.settings import Settings
 
 _LONGEST_SUBSTEP = 0.0025

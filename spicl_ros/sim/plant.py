@@ -3,9 +3,9 @@
 from typing import Protocol
 
 from spicl_ros.arrays import Array
-from spicl_ros.control.signals import State
 from spicl_ros.errors import ConfigError
 from spicl_ros.model.urdf import Urdf
+from spicl_ros.safety.states.state import State
 from spicl_ros.settings.settings import Settings
 from spicl_ros.sim.arm_plant import ArmPlant
 from spicl_ros.sim.expression_plant import ExpressionPlant

@@ -7,11 +7,11 @@ import numpy as np
 import sympy
 
 from spicl_ros.arrays import Array
-from spicl_ros.control.signals import Setpoint
 from spicl_ros.errors import ConfigError, SimulationError
 from spicl_ros.model.expression import parse_parameter
 from spicl_ros.model.formulas import Formulas
 from spicl_ros.model.urdf import Urdf
+from spicl_ros.motion.setpoint import Setpoint
 from spicl_ros.motion.trajectory import Trajectory
 from spicl_ros.settings.settings import Settings
 from spicl_ros.sim.excitation import Excitation

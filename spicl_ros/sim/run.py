@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.control.signals import State
 from spicl_ros.model.model import Model
+from spicl_ros.safety.states.state import State
 
 
 @dataclass(frozen=True)

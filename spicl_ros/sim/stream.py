@@ -3,9 +3,9 @@
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.control.clock import Clock, Tick
 from spicl_ros.control.modes import Mode
 from spicl_ros.motion.trajectory import Trajectory
+from spicl_ros.safety.states.clock import Clock, Tick
 from spicl_ros.sim.reference import Reference
 
 _HORIZON = 1.5

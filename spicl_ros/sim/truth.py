@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.control.first_order import FirstOrder
+from spicl_ros.dynamics.first_order import FirstOrder
 from spicl_ros.model.expression import as_text
 from spicl_ros.model.model import Model
 from spicl_ros.sim.arm_plant import ArmPlant

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.optimize import nnls
 
-from spicl_ros.learning.average_memory import AverageMemory, Windows
 from spicl_ros.learning.linear import fit_within, unit_diagonal
+from spicl_ros.learning.memory.average import AverageMemory, Windows
 
 
 def test_a_memory_without_its_load_leaves_what_the_best_load_would():

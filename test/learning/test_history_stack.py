@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from spicl_ros.learning.history_stack import HistoryStack
+from spicl_ros.learning.memory.history_stack import HistoryStack
 
 
 def algorithm_1(stack, new, target, delta, kappa):

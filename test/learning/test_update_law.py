@@ -6,11 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
-from spicl_ros.learning import subset
-from spicl_ros.learning.lasso import lasso, lasso_in_ball
 from spicl_ros.learning.linear import unit_diagonal
-from spicl_ros.learning.projection import Ball
-from spicl_ros.learning.update_law import UpdateLaw
+from spicl_ros.learning.pieces import finish
+from spicl_ros.learning.step.lasso import lasso, lasso_in_ball
+from spicl_ros.learning.step.projection import Ball
+from spicl_ros.learning.step.update_law import UpdateLaw
+from spicl_ros.learning.terms import subset
 
 SEEDS = st.integers(0, 2**32 - 1)
 
@@ -91,14 +92,6 @@ def test_both_steps_follow_the_same_flow():
     for step in (law.explicit_step, law.implicit_step):
         rate = (step(theta, 1e-7 * drive, 1e-7) - theta) / 1e-7
         assert rate == pytest.approx(law.adaptation * pull, rel=1e-3)
-
-
-def finish(search):
-    try:
-        while True:
-            next(search)
-    except StopIteration as end:
-        return end.value
 
 
 def test_a_correlated_wrong_term_is_swapped_for_the_true_one():

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from spicl_ros.learning.gains import Gains
-from spicl_ros.learning.history_stack import HistoryStack
-from spicl_ros.learning.identifier import Identifier
-from spicl_ros.learning.window import Batch, Window
+from spicl_ros.learning.estimator import Estimator
+from spicl_ros.learning.memory.history_stack import HistoryStack
+from spicl_ros.learning.pieces import finish
+from spicl_ros.learning.windows.window import Batch, Window
 from support.loops import PAPER_THETA, first_order, paper_drift
 
 
@@ -55,17 +55,17 @@ def test_both_memories_satisfy_the_true_equation(recording):
     equations, batches = recording
     stack, window = HistoryStack(20, 20, 0.5, 1.0), Window(0.25, averaged=False)
     stack.set_kappa(0.3)
-    identifier = Identifier(equations.problem, Gains(np.ones(20), 1, 1, 0.3, 0.25), False, 0.0)
+    estimator = Estimator(equations.problem, first_order(kappa=0.3, T=0.25).settings, is_live=False)
     for batch in batches:
-        identifier.observe(batch)
+        finish(estimator.form_window(batch))
         if (span := window.add(batch)) is not None:
             stack.offer(
                 np.hstack([equations.terms.layout.dense(span.pair[:, :-1]), span.pair[:, -1:]])
             )
-    identifier.conclude()
+    finish(estimator.review())
     assert np.linalg.norm(stack.evidence) > 0.1
     assert stack.information @ PAPER_THETA == pytest.approx(stack.evidence, abs=1e-4)
-    assert 0 < identifier.residual(PAPER_THETA) < 1e-4
+    assert 0 < estimator.verdict.residual(PAPER_THETA) < 1e-4
 
 
 def steady(value=1.0, doubtful=None):

@@ -12,7 +12,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray, String
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from spicl_ros.nodes.messages import LATCHED_QOS, seconds, to_stamp
+from spicl_ros.nodes.topics.messages import LATCHED_QOS, seconds, to_stamp
 from support.driver import ROBOT, URDF, Driver
 
 

@@ -19,8 +19,8 @@ ORDINARY = {(0, 0)}
 # A node whose only chore is the body of `work`.
 NODE = """
 import os, signal, sys
-from spicl_ros.nodes.configured_node import ConfiguredNode
-from spicl_ros.nodes.process import run_node
+from spicl_ros.nodes.base.configured_node import ConfiguredNode
+from spicl_ros.nodes.base.process import run_node
 
 def work(node):
     {}

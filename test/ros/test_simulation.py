@@ -9,7 +9,7 @@ pytest.importorskip("rclpy")
 from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.srv import DescribeParameters, ListParameters
 
-from spicl_ros.nodes.messages import LATCHED_QOS
+from spicl_ros.nodes.topics.messages import LATCHED_QOS
 
 TRUE = {"x1": {"x1": -1, "x2": -1}, "x2": {"x1": -0.5, "x2^2": -0.5, "x1^2*x2": -0.5}}
 

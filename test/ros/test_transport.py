@@ -12,7 +12,7 @@ import pytest
 pytest.importorskip("rclpy")
 import rclpy
 
-from spicl_ros.nodes.transport import avoid_shared_memory, udp_profile
+from spicl_ros.nodes.base.transport import avoid_shared_memory, udp_profile
 
 pytestmark = pytest.mark.skipif(
     "fastrtps" not in rclpy.get_rmw_implementation_identifier(), reason="the DDS is not Fast DDS"
@@ -30,7 +30,7 @@ exec "$@"
 SIMULATION = """
 import sys
 from benchmarks.graph import Graph
-from spicl_ros.nodes.transport import udp_profile
+from spicl_ros.nodes.base.transport import udp_profile
 
 with Graph() as graph:
     environment = {**udp_profile(), "ROS_AUTOMATIC_DISCOVERY_RANGE": sys.argv[1]}

@@ -12,8 +12,8 @@ pytest.importorskip("mujoco")
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Empty, Float64MultiArray
 
-from spicl_ros.nodes.messages import STATES_QOS
-from spicl_ros.nodes.transport import avoid_shared_memory
+from spicl_ros.nodes.base.transport import avoid_shared_memory
+from spicl_ros.nodes.topics.messages import STATES_QOS
 from support.driver import ROBOT, Driver
 from support.patient_arm import PATIENCE, PatientArm
 

@@ -7,7 +7,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
 from spicl_ros import Controller, State
-from spicl_ros.nodes.messages import to_stamp
+from spicl_ros.nodes.topics.messages import to_stamp
 from spicl_ros.settings.shipped import config_folder
 
 URDF = config_folder() / "arm.urdf"

@@ -2,7 +2,7 @@
 
 from sensor_msgs.msg import JointState
 
-from spicl_ros.nodes.messages import JointReader, state_message
+from spicl_ros.nodes.topics.messages import JointReader, state_message
 from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.settings import Settings
 from spicl_ros.settings.shipped import find_config

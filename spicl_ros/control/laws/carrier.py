@@ -1,0 +1,109 @@
+"""Who carries the load that the URDF does not know: the model, the offset or a hold."""
+
+import numpy as np
+
+from spicl_ros.arrays import Array, Floats
+from spicl_ros.control.laws.feed_forward import FeedForward
+from spicl_ros.control.laws.offset import Offset
+from spicl_ros.safety.authority import Authority
+from spicl_ros.safety.contact.obstacles import Step
+from spicl_ros.safety.holds.held_load import (
+    HeldLoad,
+    borne_out,
+    friction_in,
+    is_on_track,
+    keeps_pace,
+    least_mass,
+)
+
+
+class Carrier:
+    """Hands the load from one to another, so that the command does not jump."""
+
+    latest: Step | None
+    learned: Array
+    _earlier: Step | None
+    _held: HeldLoad | None
+    _held_at: Floats
+
+    def __init__(self, model: FeedForward, size: int) -> None:
+        self._model, self._still = model, np.zeros(size)
+        self.offset = Offset(size)
+        self.let_go()
+
+    @property
+    def is_holding(self) -> bool:
+        return self._held is not None
+
+    def tune(self, offset_rate: float, authority: Authority) -> None:
+        self._authority = authority
+        self.offset.tune(offset_rate, authority)
+
+    def let_go(self) -> None:
+        self.offset.effort, self.learned, self._carried = np.zeros((3, len(self._still)))
+        self.latest = self._earlier = self._held = None
+
+    def note_new_model(self) -> None:
+        """The offset gives up what the model takes on."""
+        if self.offset.rate and self._held is None and self.latest is not None:
+            before, self.learned = self.learned, self._bounded(*self.latest.desired)
+            self.offset.set(self.offset.effort - (self.learned - before))
+
+    def track(self, step: Step, learned: Array) -> None:
+        """After a hold, the offset takes over where its effort differed from the model's."""
+        if self._held is not None:
+            carried = self._carried - self._static(self._held_at)
+            self.let_go()
+            self.offset.set(carried)
+        self._earlier, self.latest, self.learned = self.latest, step, learned
+
+    def hold_with(self, load: Array, position: Floats) -> None:
+        self._held, self._held_at = HeldLoad(load), position
+
+    def hold(self, position: Floats, error: Array, stiffness: Array, elapsed: float) -> Array:
+        """The load to carry at `position`, which is `error` beyond the measured one."""
+        if self._held is None:
+            self._held = HeldLoad(self._load(position))
+        elif position != self._held_at:
+            self._held.effort += self._static(position) - self._static(self._held_at)
+        self._held_at = position
+        self._held.shed(error, stiffness, elapsed)
+        load = self._authority.both.clip(self._held.effort)
+        self._carried = load + stiffness * error
+        self.learned = self._authority.learned.clip(load)
+        self.offset.effort = load - self.learned
+        return load
+
+    def blind(self, last_seen: Array, q: Array, a: Array, is_proven: bool) -> Array:
+        """With no feedback, a push that ended could not be shed. Only a weight is carried on."""
+        strength, step, correction = self._authority.strength, self._earlier, self._still
+        weight, modelled = self._model.weight(last_seen), self._bounded(q, self._still, a)
+        if self._held is not None:
+            correction, step = self._carried - self._static(self._held_at), None
+        elif step is not None:
+            correction = self.offset.effort + step.feedback
+            if not is_proven and weight.any():
+                # A young model may split the right sum wrongly between weight and friction.
+                whole, modelled = correction + self._bounded(*step.desired), self._still
+                correction = whole - friction_in(whole, weight, step.velocity, strength)
+        load, mass = borne_out(modelled, correction), 0.0
+        if step is None or is_on_track(step.error) or keeps_pace(step):
+            mass = least_mass(modelled + correction - load, weight, strength)
+        return load + self._authority.offset.clip(mass * self._model.weight(q))
+
+    def _bounded(self, q: Array, v: Array, a: Array) -> Array:
+        """The learned effort, and none for a joint whose terms have no value here."""
+        learned = self._model.learned(q, v, a)
+        return self._authority.learned.clip(np.where(np.isfinite(learned), learned, 0.0))
+
+    def _static(self, position: Floats) -> Array:
+        return self._bounded(np.array(position), self._still, self._still)
+
+    def _load(self, position: Floats) -> Array:
+        """What was acting beyond the URDF's gravity, a step before the one that may be a fault."""
+        static, step = self._static(position), self._earlier
+        if step is None:
+            return static
+        if is_on_track(step.error):
+            return static + self.offset.effort
+        return borne_out(static, self.offset.effort + step.feedback)

@@ -1,0 +1,159 @@
+"""The paper's control law."""
+
+import math
+import operator
+
+import numpy as np
+
+from spicl_ros.arrays import Array, Floats
+from spicl_ros.control.laws.feedback_gain import feedback_gain
+from spicl_ros.control.laws.law import Tracking
+from spicl_ros.control.laws.samples import Samples, sample_type
+from spicl_ros.dynamics.first_order import FirstOrder
+from spicl_ros.learning.pieces import Work
+from spicl_ros.learning.step.estimate import Drive
+from spicl_ros.learning.windows.window import Batch
+from spicl_ros.motion.setpoint import Setpoint
+from spicl_ros.motion.trajectory import Bounds
+from spicl_ros.safety.credence import Credence
+from spicl_ros.safety.drift_gauge import DriftGauge
+from spicl_ros.safety.fault import Fault
+from spicl_ros.safety.states.state import Measurement, State, as_floats, is_sane
+from spicl_ros.settings.settings import Settings
+
+_RESTING_SHARE_OF_TOP_SPEED = 1e-3
+
+
+class FirstOrderLaw:
+    """u = g⁺(x)(ẋ_d − f₀(x) − βY(x)θ̂ − Ke), with e = x − x_d.
+
+    β is each equation's `Credence`. The paper's memories go with the paper's law, which has β = 1.
+    """
+
+    acceleration = leaps = give_way = None
+    burst_seconds, longest_pause = 0.0, math.inf
+
+    def __init__(self, equations: FirstOrder, settings: Settings) -> None:
+        self.equations = equations
+        self._size = size = len(self.equations.joints)
+        self._own = self.equations.terms.layout.own
+        self.bounds = Bounds.none(size, len(settings.inputs()))
+        self.sample_type = sample_type(len(settings.inputs()), state=size, error=size, speed=1)
+        """x, desired − measured, and ‖ẋ_d‖."""
+        self._functions = self.equations.functions
+        self._input_matrix = self.equations.input_matrix
+        self._input_matrix.check_rank()
+        self._top_speed = 0.0
+        self._goal: Floats = []
+        self._last_goal: Floats = []
+        # From [φ(x), f₀(x), −e, ẋ_d] to Y(x)θ̂, Ke and ẋ_d − f₀(x) − Ke.
+        known = [-np.eye(size)] if self.equations.relative_to == "known_dynamics" else []
+        rest = np.hstack([np.zeros((size, self._own)), *known, *[np.eye(size)] * 2])
+        self._to_parts = np.vstack([np.zeros((2 * size, rest.shape[1])), rest])
+        self._gauge = DriftGauge(self._accounted)
+        self._credence = Credence(size, self._gauge)
+        self._doubts = settings["memory.kind"] == "average"
+        self._elapsed = 0.0
+        self.tune(settings)
+
+    @property
+    def efforts(self) -> dict[str, float]:
+        return {"credence": self._credence.least_share}
+
+    @property
+    def warnings(self) -> list[str]:
+        return []
+
+    def tune(self, settings: Settings) -> None:
+        gain = feedback_gain(settings["K"], self._size)
+        self._to_parts[self._size :, -2 * self._size : -self._size] = np.vstack([-gain, gain])
+        self._credence.tune(gain.diagonal().tolist())
+        self._compliance = 1.0 / np.linalg.eigvalsh(gain)[0]
+        self._compose()
+
+    def use(self, theta: Array, is_proven: bool = False) -> None:
+        self._to_parts[: self._size, : self._own] = theta.reshape(self._size, -1)
+        self._compose()
+
+    def read(self, state: State) -> Measurement | None:
+        position = as_floats(state.position, self._size, "the state's position")
+        return Measurement(position, [], []) if is_sane(position) else None
+
+    def complete(self, measured: Measurement, elapsed: float | None) -> Measurement:
+        self._elapsed = elapsed or 0.0
+        self._gauge.see(measured.position, elapsed)
+        return measured
+
+    def track(self, measured: Measurement, setpoint: Setpoint) -> Tracking:
+        x = measured.position
+        desired = self._goal = as_floats(setpoint.position, self._size, "the setpoint's position")
+        velocity = as_floats(setpoint.velocity, self._size, "the setpoint's velocity")
+        error = list(map(operator.sub, desired, x))
+        factors = self._functions(*x) + error + velocity
+        if not is_sane(factors):
+            raise Fault("the command is not finite: the setpoint or a term has no value")
+        command, full_rank = self._input_matrix.solve(x, self._rate(factors))
+        if not full_rank:
+            raise Fault(f"g lost rank at x = {np.array2string(np.array(x), precision=4)}")
+        return command, error, [*x, *error, math.hypot(*velocity)]
+
+    def apply(self, command: Array, is_limited: bool) -> None:
+        self._gauge.send(command)
+
+    def hold(self, measured: Measurement, position: Floats) -> Array:
+        """Uses as much of the model and of g as can still be evaluated."""
+        x = measured.position
+        values = self._functions(*x)
+        values = values if is_sane(values) else [0.0] * len(values)
+        factors = [*values, *map(operator.sub, position, x), *[0.0] * self._size]
+        command = self._input_matrix.solve(x, self._rate(factors))[0]
+        self._gauge.send(command)
+        return command
+
+    def blind(self, silence: float) -> Array:
+        """Nothing: with no feedback, a command would drive the state away."""
+        return np.zeros(len(self.bounds.effort))
+
+    def let_go(self) -> None:
+        pass
+
+    def restart(self) -> None:
+        pass
+
+    def batch(self, samples: Samples) -> Work[Batch]:
+        # A setpoint may also move in steps, with no velocity.
+        speed = samples["speed"].item(-1) or math.dist(self._goal, self._last_goal or self._goal)
+        self._last_goal = self._goal
+        self._top_speed = max(self._top_speed, speed)
+        yield
+        times = samples["time"]
+        return self.equations.batch(
+            times[1:] - times[:-1],
+            samples["state"],
+            samples["command"][:-1],
+            moving=speed > _RESTING_SHARE_OF_TOP_SPEED * self._top_speed,
+        )
+
+    def drive(self, samples: Samples) -> Drive:
+        """Y at the step's middle sample, times ∫e dt."""
+        times, middle = samples["time"], samples["state"][len(samples) // 2].tolist()
+        terms = np.array(self._functions(*middle)[: self._own])
+        errors = (times[:-1] - times[1:]).dot(samples["error"][1:])
+        feedback = np.concatenate([terms * terms * self._compliance] * self._size)
+        return Drive((errors[:, None] * terms).ravel(), feedback, float(times[-1] - times[0]))
+
+    def _rate(self, factors: Floats) -> Array:
+        """ẋ_d − f₀(x) − βY(x)θ̂ − Ke. Most steps have β = 1, and take one product."""
+        if not self._doubts or self._credence.is_settled(self._elapsed):
+            return self._to_rate.dot(factors)
+        modelled, feedback, rest = self._to_parts.dot(factors).reshape(3, -1).tolist()
+        return np.array(list(map(operator.sub, rest, self._credence.believed(modelled, feedback))))
+
+    def _accounted(self, x: Floats, command: Array) -> Array:
+        """f₀(x) + g(x)u."""
+        known = self._functions(*x)[self._own :]
+        return self._input_matrix.apply(np.array([x] * 3), command[None])[0] + (known or 0.0)
+
+    def _compose(self) -> None:
+        self._to_rate = self._to_parts[2 * self._size :] - self._to_parts[: self._size]
+        self._credence.doubt()

@@ -1,0 +1,67 @@
+"""What a mechanical law's samples teach."""
+
+import numpy as np
+
+from spicl_ros.arrays import Array, Floats
+from spicl_ros.control.laws.samples import Samples, sample_type
+from spicl_ros.dynamics.mechanical import Mechanical
+from spicl_ros.dynamics.strides import Strider
+from spicl_ros.learning.pieces import Work
+from spicl_ros.learning.step.estimate import Drive
+from spicl_ros.learning.windows.window import Batch
+
+
+class Lessons:
+    """A sample's `slip` is s, its `lag` that of the velocity, and its `effort` the measured one."""
+
+    def __init__(self, equations: Mechanical, reads_effort: bool) -> None:
+        self._equations, self._reads_effort = equations, reads_effort
+        size = len(equations.joints)
+        self.sample_type = sample_type(
+            size, position=size, velocity=size, slip=size, lag=1, effort=size * reads_effort
+        )
+        self._strider = Strider()
+        self._gravity_evidence = 0.0
+
+    def restart(self) -> None:
+        self._strider.restart()
+
+    @staticmethod
+    def fields(
+        position: Floats, velocity: Floats, slip: Floats, lag: float, effort: Floats
+    ) -> Floats:
+        return [*position, *velocity, *slip, lag, *effort]
+
+    def batch(self, samples: Samples) -> Work[Batch | None]:
+        times, positions = samples["time"], samples["position"]
+        efforts, lacks_gravity = samples["command"][:-1], self._equations.leaves_out_gravity
+        if self._reads_effort:
+            measured = samples["effort"]
+            commands, efforts = efforts, 0.5 * (measured[1:] + measured[:-1])
+            if lacks_gravity:
+                lacks_gravity = not self._includes_gravity(positions[-1], efforts - commands)
+        velocities = None if samples["lag"].any() else samples["velocity"]
+        strides = self._strider.add(times[1:] - times[:-1], positions, velocities, efforts)
+        yield
+        if strides is None:
+            return None
+        return (yield from self._equations.batch(strides, lacks_gravity))
+
+    def drive(self, samples: Samples, regressor: Array, damping: Array) -> Drive:
+        """−∫Yᵀs dt, with this Y throughout."""
+        times, layout = samples["time"], self._equations.terms.layout
+        slip = (times[1:] - times[:-1]) @ samples["slip"][1:]
+        return Drive(
+            layout.total(regressor * -slip[:, None]),
+            layout.total(regressor**2 / damping[:, None]),
+            float(times[-1] - times[0]),
+        )
+
+    def _includes_gravity(self, position: Array, beyond_commands: Array) -> bool:
+        """Whether the measured effort has been nearer to command + gravity than to the command."""
+        if (body := self._equations.body) is None:
+            return False
+        gravity = body.gravity(position)
+        evidence = float(gravity @ (beyond_commands.mean(axis=0) - gravity / 2.0))
+        self._gravity_evidence += evidence if np.isfinite(evidence) else 0.0
+        return self._gravity_evidence > 0.0

@@ -1,0 +1,238 @@
+"""The Slotine–Li control law, with what is learned kept outside the loop."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from spicl_ros.arrays import Array, Floats
+from spicl_ros.control.laws.carrier import Carrier
+from spicl_ros.control.laws.feed_forward import FeedForward
+from spicl_ros.control.laws.feedback import Feedback
+from spicl_ros.control.laws.law import Tracking
+from spicl_ros.control.laws.lessons import Lessons
+from spicl_ros.control.laws.samples import Samples
+from spicl_ros.dynamics.mechanical import Mechanical
+from spicl_ros.errors import ConfigError
+from spicl_ros.learning.pieces import Work
+from spicl_ros.learning.step.estimate import Drive
+from spicl_ros.learning.windows.window import Batch
+from spicl_ros.motion.setpoint import Setpoint
+from spicl_ros.motion.trajectory import Bounds
+from spicl_ros.safety.authority import Authority, acceleration_limit
+from spicl_ros.safety.contact.obstacles import Obstacles, Step
+from spicl_ros.safety.fault import Fault
+from spicl_ros.safety.gravity_check import GravityCheck
+from spicl_ros.safety.holds.give_way import GiveWay
+from spicl_ros.safety.holds.reckoning import Reckoning
+from spicl_ros.safety.states.cadence import Cadence
+from spicl_ros.safety.states.encoders import Encoders
+from spicl_ros.safety.states.leaps import Leaps
+from spicl_ros.safety.states.state import Measurement, State, as_floats, is_sane
+from spicl_ros.settings.settings import Settings
+
+LARGEST_LEAP = 0.1
+_SETTLING_SECONDS = 1.0
+"""An arm that moves this long after its plan stopped is being moved by something else."""
+
+
+class MechanicalLaw:
+    """effort = M·a_r + C·v_r + g − K·inertia·s + clip(Y(q_d, v_d, a_d)·θ̂) + clip(offset).
+
+    With e = q − q_d: s = ė + αe, v_r = v_d − αe and a_r = a_d − αė. M, C and g are the URDF's,
+    evaluated once, at (v + v_r)/2, which gives C(q, v)·v_r up to a term in s². Nothing measured
+    goes into Y, so θ̂ is no part of the loop.
+    """
+
+    def __init__(self, equations: Mechanical, settings: Settings) -> None:
+        self.equations = equations
+        size = self._size = len(equations.joints)
+        for joint in np.flatnonzero(equations.inertia <= 0.0)[:1]:
+            raise ConfigError(
+                f"inertia: that of '{equations.joints[joint]}' is not known. Set urdf, inertia, "
+                "or an initial_model with a positive a, such as '0.5*a'"
+            )
+        self.bounds, is_rotary = Bounds.none(size, size), np.ones(size, dtype=bool)
+        self.leaps: Leaps | None = None
+        self._gravity_check: GravityCheck | None = None
+        if (urdf := equations.urdf) and (body := equations.body):
+            is_rotary, wraps = urdf.is_rotary, urdf.is_continuous.copy()
+            leap = np.where(is_rotary, LARGEST_LEAP, LARGEST_LEAP / 5)
+            self.bounds = Bounds(urdf.lower, urdf.upper, urdf.speed, leap, urdf.effort, wraps)
+            self.leaps = Leaps(urdf.speed, is_rotary)
+            self._gravity_check = GravityCheck(
+                body, equations.leaves_out_gravity, equations.starting_payload
+            )
+        self.give_way, self._cadence = GiveWay(size), Cadence()
+        self._encoders = Encoders(is_rotary, self.bounds.wraps)
+        self._model, self._feedback = FeedForward(equations), Feedback(equations)
+        self._carrier, self._obstacles = Carrier(self._model, size), Obstacles(equations.joints)
+        self._reads_effort = settings["learn_from"] == "effort"
+        self._lessons = Lessons(equations, self._reads_effort)
+        self.sample_type = self._lessons.sample_type
+        self._zeros = self._goal = [0.0] * size
+        self._measured = Measurement(self._zeros, self._zeros, [])
+        self._reckoning: Reckoning | None = None
+        self._elapsed = self._rested = self.burst_seconds = 0.0
+        self._is_proven = False
+        self.tune(settings)
+
+    def tune(self, settings: Settings) -> None:
+        inertia = self.equations.inertia
+        authority = Authority(settings, self.bounds.effort, inertia)
+        acceleration = acceleration_limit(settings, self.bounds.speed, authority.strength, inertia)
+        self._feedback.tune(settings)
+        self.authority, self.acceleration = authority, acceleration
+        self._carrier.tune(settings["offset_rate"], authority)
+        self._learns = settings["learn"]
+        # Had the states really paused for so long, that would have been a fault.
+        self.longest_pause: float = settings["limits.state_timeout"] or math.inf
+        self._tune_guards()
+
+    @property
+    def efforts(self) -> dict[str, float]:
+        carrier, capacity = self._carrier, self.authority.capacity
+        return {
+            "learned_effort": float(np.abs(carrier.learned / capacity).max()),
+            "offset": float(np.abs(carrier.offset.effort / capacity).max()),
+            "gain_share": self._feedback.share,
+        }
+
+    @property
+    def warnings(self) -> list[str]:
+        largest, found = self.authority.learned.largest, []
+        for joint in np.flatnonzero((abs(self._carrier.learned) >= largest) & (largest > 0.0))[:1]:
+            name = self.equations.joints[joint]
+            found.append(f"the model asks more of {name} than limits.learned_effort allows")
+        if self._feedback.share < 1.0:
+            found.append("K and alpha are too high for the rate of the states, and are scaled down")
+        if self._cadence.has_bursts:
+            found.append("the states come in bursts: does the driver stamp them on arrival?")
+        if self._encoders.has_false_zeros:
+            found.append("the states' velocities are 0 while the joints move, and are estimated")
+        if self._gravity_check is not None and self._gravity_check.has_failed:
+            found.append(self._gravity_check.verdict)
+        return found
+
+    def use(self, theta: Array, is_proven: bool = False) -> None:
+        self._model.use(theta)
+        self._is_proven = is_proven
+        self._carrier.note_new_model()
+
+    def read(self, state: State) -> Measurement | None:
+        position = as_floats(state.position, self._size, "the state's position")
+        velocity = self._optional(state.velocity, "the state's velocity")
+        effort = self._optional(state.effort, "the state's effort") if self._reads_effort else []
+        return Measurement(position, velocity, effort) if is_sane(position) else None
+
+    def complete(self, measured: Measurement, elapsed: float | None) -> Measurement:
+        cadence, self._elapsed, self._reckoning = self._cadence, elapsed or 0.0, None
+        if elapsed is not None:
+            if cadence.add(elapsed) and self._feedback.pace(cadence.cycle, self._encoders.lag > 0):
+                self._tune_guards()
+            self.burst_seconds = cadence.mean * cadence.has_bursts
+            elapsed = self.burst_seconds or elapsed
+        position, velocity = self._encoders.read(measured.position, measured.velocity, elapsed)
+        self._feedback.review(position, self._elapsed)
+        self._measured = Measurement(position, velocity, measured.effort)
+        return self._measured
+
+    def track(self, measured: Measurement, setpoint: Setpoint) -> Tracking:
+        q, v, effort = measured.position, measured.velocity, measured.effort
+        size, lag, carrier = self._size, self._encoders.lag, self._carrier
+        q_d = as_floats(setpoint.position, size, "the setpoint's position")
+        v_d = as_floats(setpoint.velocity, size, "the setpoint's velocity")
+        a_d = self._zeros
+        if setpoint.acceleration is not None:
+            a_d = as_floats(setpoint.acceleration, size, "the setpoint's acceleration")
+        if not is_sane(q_d + v_d + a_d):
+            raise Fault("the setpoint is not finite")
+        if lag:
+            v = [speed + lag * change for speed, change in zip(v, a_d, strict=True)]
+        error = self._encoders.error(q_d, q)
+        mixed = self._feedback.mixing.dot(q + v + error + v_d + a_d).reshape(8, -1)
+        desired, feedback = (mixed[0], mixed[1], mixed[2]), mixed[7]
+        learned = self._model.learned(*desired)
+        if not self.authority.learned.holds(learned):
+            if not np.isfinite(learned).all():
+                raise Fault("the command is not finite: a term has no value")
+            learned = self.authority.learned.clip(learned)
+        if carrier.is_holding:
+            self._restart_guards()
+        modelled = self._model.known(mixed[3], mixed[4], mixed[5]) + learned
+        carrier.track(Step(desired, q, v, v_d, error, modelled, feedback), learned)
+        self._rested = self._rested + self._elapsed if q_d == self._goal else 0.0
+        self._goal = q_d
+        if self._reads_effort:
+            effort = effort or [math.nan] * size
+        command = modelled + feedback + carrier.offset.effort
+        return command, error, self._lessons.fields(q, v, (-mixed[6]).tolist(), lag, effort)
+
+    def apply(self, command: Array, is_limited: bool) -> None:
+        carrier, elapsed, check = self._carrier, self._elapsed, self._gravity_check
+        step = carrier.latest
+        assert step is not None
+        if check is not None and not check.is_over:
+            strength = self.authority.strength
+            missing = check.missing_effort(step.position, step.velocity, command, elapsed, strength)
+            if missing is not None:
+                carrier.hold_with(missing, step.position)
+                raise Fault(check.verdict)
+        if reason := self._obstacles.met(step, command, elapsed, self._is_proven and self._learns):
+            carrier.offset.effort[:] = 0.0
+            raise Fault(reason)
+        carrier.offset.advance(step.feedback if self._learns and not is_limited else None, elapsed)
+
+    def hold(self, measured: Measurement, position: Floats) -> Array:
+        q, zeros, feedback = measured.position, self._zeros, self._feedback
+        error = self._encoders.error(position, q)
+        load = self._carrier.hold(position, np.array(error), feedback.stiffness, self._elapsed)
+        mixed = feedback.mixing.dot(q + measured.velocity + error + zeros + zeros).reshape(8, -1)
+        return self._model.known(mixed[3], mixed[4], mixed[5]) + mixed[7] + load
+
+    def blind(self, silence: float) -> Array:
+        """The model's effort to brake, and then to stand. Friction is left to help."""
+        last_seen = np.array(self._measured.position)
+        self._reckoning = self._reckoning or Reckoning(last_seen, np.array(self._measured.velocity))
+        limits = self.bounds.lower, self.bounds.upper
+        q, v, a = self._reckoning.brake(silence, self.acceleration, limits)
+        known = self._model.known(q, v, a) + (not self._is_proven) * self._feedback.rotors @ a
+        return known + self._carrier.blind(last_seen, q, a, self._is_proven)
+
+    def let_go(self) -> None:
+        self._carrier.let_go()
+        self._restart_guards()
+
+    def restart(self) -> None:
+        self._lessons.restart()
+
+    def batch(self, samples: Samples) -> Work[Batch | None]:
+        batch = yield from self._lessons.batch(samples)
+        if batch is not None and self._rested > _SETTLING_SECONDS:
+            return replace(batch, doubtful=np.ones(self._size, dtype=bool), moving=False)
+        return batch
+
+    def drive(self, samples: Samples) -> Drive:
+        """With Y at the latest setpoint."""
+        assert self._carrier.latest is not None
+        regressor = self._model.regressor(*self._carrier.latest.desired)
+        return self._lessons.drive(samples, regressor, self._feedback.damping)
+
+    def _optional(self, values: object, name: str) -> Floats:
+        """Drivers leave out, or fill with NaN, what they do not measure."""
+        if values is None or (hasattr(values, "__len__") and not len(values)):
+            return []
+        floats = as_floats(values, self._size, name)
+        return floats if is_sane(floats) else []
+
+    def _tune_guards(self) -> None:
+        feedback, authority = self._feedback, self.authority
+        give = self._carrier.offset.share_left / feedback.stiffness
+        self._obstacles.tune(feedback.damping, authority, give)
+        self.give_way.tune(feedback.stiffness, authority.capacity, feedback.alpha)
+
+    def _restart_guards(self) -> None:
+        self._obstacles.restart()
+        self._goal = self._zeros
+        if self._gravity_check is not None:
+            self._gravity_check.restart()

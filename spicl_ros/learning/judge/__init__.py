@@ -1,0 +1,1 @@
+"""Judge: how uncertain a fit is, and which terms the motion cannot tell apart."""

@@ -1,0 +1,38 @@
+"""How far each coefficient may be from the truth."""
+
+import numpy as np
+
+from spicl_ros.arrays import Array
+from spicl_ros.learning.layout import Layout
+from spicl_ros.learning.memory.average import Sums
+
+
+def scatter(
+    segments: list[Sums], layout: Layout, row_weights: Array, theta: Array, inverse: Array
+) -> Array:
+    """The standard errors of a least-squares θ, whose nonzero terms' Gram matrix has this inverse.
+
+    Windows overlap, and real residuals are not white, so the textbook formula does not hold.
+    Segments are nearly independent: this is the scatter of how each would move θ.
+    """
+    if len(segments) < 2:
+        return np.abs(theta)
+    weights = layout.residual_weights(theta)[:, :, None]
+    pulls = np.array([segment.grams @ weights for segment in segments])[:, :, :-1, 0]
+    pulls *= row_weights[:, None]
+    own, shared = pulls[:, :, : layout.own], pulls[:, :, layout.own :]
+    pulls = np.hstack([own.reshape(len(segments), -1), shared.sum(axis=1)])
+    moves = pulls[:, theta != 0.0] @ inverse
+    spare = max(len(segments) - len(inverse) / layout.rows, 1.0)
+    return _spread(theta, np.sqrt(np.einsum("sk,sk->k", moves, moves) * len(segments) / spare))
+
+
+def textbook(variance: float, theta: Array, inverse: Array) -> Array:
+    """The standard errors if the residuals were white, with this variance."""
+    return _spread(theta, np.sqrt(variance * np.abs(inverse.diagonal())))
+
+
+def _spread(theta: Array, of_nonzero: Array) -> Array:
+    errors = np.zeros(len(theta))
+    errors[theta != 0.0] = of_nonzero
+    return errors

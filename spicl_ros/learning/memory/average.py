@@ -1,0 +1,134 @@
+"""A memory of every window, in constant space."""
+
+import copy
+from functools import reduce
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from spicl_ros.arrays import Array, Mask
+from spicl_ros.learning.linear import RIDGE, solve
+
+MOST_SEGMENTS = 16
+"""Fewer would give a noisy uncertainty, and shorter ones would not be independent."""
+
+
+class Windows(NamedTuple):
+    """m windows of n equations, each divided by its length so that T may change.
+
+    pairs: (m, n, k + 1). usable, noise (a variance) and background: (m, n). seconds: their span.
+    """
+
+    pairs: Array
+    usable: Array
+    noise: Array
+    background: Array
+    seconds: float
+
+    def of_rows(self, rows: slice) -> "Windows":
+        pairs, usable, noise, background, seconds = self
+        return Windows(
+            pairs[:, rows], usable[:, rows], noise[:, rows], background[:, rows], seconds
+        )
+
+
+class Sums(NamedTuple):
+    """Weighted sums over windows: [Y, U]ᵀ[Y, U], shape (n, k + 1, k + 1), and three of (n,)."""
+
+    grams: Array
+    counts: Array
+    noise: Array
+    background: Array
+    seconds: float
+
+    @classmethod
+    def zero(cls, rows: int, width: int) -> "Sums":
+        nothing = np.zeros(rows)
+        return cls(np.zeros((rows, width, width)), nothing, nothing, nothing, 0.0)
+
+    def plus(self, other: "Sums") -> "Sums":
+        return Sums(*(a + b for a, b in zip(self, other, strict=True)))  # type: ignore[operator]
+
+    @property
+    def energy(self) -> Array:
+        """The size of each equation, against which shares are measured."""
+        return self.grams[:, -1, -1] + self.background
+
+    def residuals(self, residual_weights: Array) -> Array:
+        """Σ(U − Yθ)² of each equation."""
+        weighted = self.grams @ residual_weights[:, :, None]
+        return np.maximum((residual_weights[:, None, :] @ weighted).ravel(), 0.0)
+
+
+class AverageMemory:
+    """The sums in `total`, and again over consecutive `segments`, which double as time goes on.
+
+    How the segments disagree gives the uncertainty.
+    """
+
+    def __init__(self, rows: int, width: int) -> None:
+        self.total = self._zero = Sums.zero(rows, width)
+        self.segments: list[Sums] = []
+        self._squares = np.zeros((rows, width - 1))
+
+    def without(self, columns: Mask, own: Array, row_weights: Array) -> "AverageMemory":
+        """A copy that says what this one does of the other terms, whatever these shared ones were.
+
+        They are replaced by their best values for the others, a Schur complement, so later windows
+        are free to have new ones. Sums are kept by equation, so each equation's `own` coefficients,
+        shape (n, own), count in those best values as they are now.
+        """
+        grams, gone, first = self.total.grams, np.flatnonzero(columns), own.shape[1]
+        rows = grams[:, gone]
+        joint = np.einsum("n,ngk->gk", row_weights, rows)
+        joint[:, -1] -= np.einsum("n,ngk,nk->g", row_weights, rows[:, :, :first], own)
+        sizes = np.sqrt(joint[:, gone].diagonal())[:, None] + 1e-140
+        scaled = joint[:, gone] / (sizes * sizes.T) + RIDGE * np.eye(len(gone))
+        substitution = np.eye(grams.shape[1])
+        substitution[gone, first:] = -solve(scaled, joint[:, first:] / sizes) / sizes
+        substitution[:, gone] = 0.0
+        memory = copy.copy(self)
+        memory.segments = [
+            sums._replace(grams=substitution.T @ sums.grams @ substitution)
+            for sums in self.segments
+        ]
+        memory.total = reduce(Sums.plus, memory.segments, self._zero)
+        return memory
+
+    def after(self, seconds: float) -> Sums:
+        """The sums without the first `seconds`, or without the older half if that is less."""
+        skip, kept = min(seconds, self.total.seconds / 2), self._zero
+        for segment in self.segments:
+            kept = kept.plus(segment) if skip <= 0.0 or segment is self.segments[-1] else kept
+            skip -= segment.seconds
+        return kept if seconds else self.total
+
+    def weigh(self, windows: Windows, kappa: float) -> Sums:
+        """Sum windows, each weighted by 1 / (1 + κ‖Y_f‖²), with Y_f against its usual size."""
+        pairs, usable = windows.pairs.transpose(1, 0, 2), windows.usable.T
+        squares = pairs[:, :, :-1] ** 2 * usable[:, :, None]
+        seen = self._squares + squares.sum(axis=1)
+        counts = self.total.counts + usable.sum(axis=1)
+        sizes = (squares @ (1.0 / (seen + 1e-300))[:, :, None])[:, :, 0]
+        weights = usable / (1.0 + sizes * (kappa / seen.shape[1] * counts[:, None]))
+        return Sums(
+            (pairs.transpose(0, 2, 1) * weights[:, None, :]) @ pairs,
+            weights.sum(axis=1),
+            np.einsum("nm,mn->n", weights, windows.noise),
+            np.einsum("nm,mn->n", weights, windows.background**2),
+            windows.seconds,
+        )
+
+    def add(self, sums: Sums) -> None:
+        self.total = self.total.plus(sums)
+        self._squares = self._squares + np.einsum("nkk->nk", sums.grams)[:, :-1]
+        segments = self.segments
+        if segments and segments[-1].seconds < self.total.seconds / MOST_SEGMENTS:
+            segments[-1] = segments[-1].plus(sums)
+            return
+        segments.append(sums)
+        if len(segments) > MOST_SEGMENTS:
+            spans = [a.seconds + b.seconds for a, b in pairwise(segments[:-1])]
+            first = spans.index(min(spans))
+            segments[first : first + 2] = [segments[first].plus(segments[first + 1])]

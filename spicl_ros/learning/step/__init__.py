@@ -1,0 +1,1 @@
+"""Step: the update law that moves θ̂, and its solvers."""

@@ -1,0 +1,110 @@
+"""Other accounts of the latest windows, and what each must do to replace the model in use."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from spicl_ros.arrays import Array, Mask
+from spicl_ros.learning.fit import Fit, Pace
+from spicl_ros.learning.gains import Gains
+from spicl_ros.learning.memory.average import Sums
+from spicl_ros.learning.pieces import Work
+from spicl_ros.learning.surprises.allowance import Allowance
+
+_WINDOWS_ACROSS_A_CHANGE = 0.5
+"""For this many T after the review that saw a change, a window may still reach back before it."""
+
+_CLEAR_WIN = 0.25
+"""Of the incumbent's squared error. Two models that are about as good must not trade places."""
+
+
+@dataclass
+class Trial:
+    """A θ, frozen, against the one in use, on `seconds` of windows that neither has seen.
+
+    It must leave under `ratio` of the other's squared error. If `strict`, it must also predict
+    within the allowance: a fit to a push beats the true model, and is still no model.
+    """
+
+    seconds: float
+    ratio: float = _CLEAR_WIN
+    strict: bool = True
+
+    def __post_init__(self) -> None:
+        self.begin(None)
+
+    def begin(self, theta: Array | None) -> None:
+        self._theta = theta
+        self._seen: Sums | None = None
+
+    @property
+    def is_open(self) -> bool:
+        return self._theta is not None
+
+    def is_won(self, new: Sums, incumbent: Fit, allowance: Allowance) -> bool:
+        """Take new windows. A trial that is lost, or over, closes."""
+        if self._theta is None:
+            return False
+        seen = self._seen = new if self._seen is None else self._seen.plus(new)
+        errors = incumbent.errors(seen, self._theta)
+        if self.strict and not allowance.covers(errors, seen):
+            self.begin(None)
+        elif seen.seconds >= self.seconds:
+            self.begin(None)
+            return allowance.prefers(errors, incumbent.errors(seen), seen, self.ratio)
+        return False
+
+
+class Rival:
+    """A memory that begins at a surprise. It cannot win until it has `lasts` seconds of windows.
+
+    One with a strict trial begins again whenever it is surprised itself, so it costs next to
+    nothing while a disturbance goes on that no model explains. It stands trial with the terms
+    that it `may_change`, and with the others as they are in use.
+    """
+
+    def __init__(
+        self,
+        make: Callable[[], Fit],
+        allowance: Allowance,
+        lasts: float,
+        trial: Trial,
+        may_change: Mask | bool = True,
+    ) -> None:
+        self._make, self._lasts, self._trial = make, lasts, trial
+        self.allowance, self._may_change = allowance, may_change
+        self._begin()
+
+    def _begin(self) -> None:
+        self.fit, self._age = self._make(), 0.0
+        self._trial.begin(None)
+
+    def wins(self, new: Sums, incumbent: Fit, gains: Gains) -> bool:
+        """Take new windows, and say whether `fit` should replace the incumbent."""
+        age, self._age = self._age, self._age + new.seconds
+        if age < _WINDOWS_ACROSS_A_CHANGE * gains.window_length:
+            return False
+        if self._trial.strict and not self.allowance.covers(self.fit.growth(new), new):
+            self._begin()
+            return False
+        self.fit.remember(new)
+        return self._trial.is_won(new, incumbent, self.allowance)
+
+    def prepare(self, incumbent: Fit, pace: Pace) -> Work[None]:
+        """Fit the windows so far, if a trial may begin and none is open."""
+        if not self._trial.is_open and self.fit.seconds >= self._lasts - self._trial.seconds:
+            yield from self.fit.refit(pace)
+            self._trial.begin(np.where(self._may_change, self.fit.theta, incumbent.vouched))
+
+
+class Former:
+    """A model that was replaced. It returns, with its memory, when it predicts best again."""
+
+    def __init__(self, fit: Fit, allowance: Allowance, seconds: float) -> None:
+        self.fit, self.allowance, self._trial = fit, allowance, Trial(seconds)
+
+    def wins(self, new: Sums, incumbent: Fit) -> bool:
+        if not self._trial.is_open:
+            self._trial.begin(self.fit.vouched)
+        return self._trial.is_won(new, incumbent, self.allowance)

@@ -1,0 +1,43 @@
+"""A model that is trusted until the data can speak for each of its terms."""
+
+import numpy as np
+
+from spicl_ros.arrays import Array, Mask
+
+_WORTH = 2.0
+"""Removing an anchored term costs this many times its price, so it stays unless contradicted."""
+
+_OUTWEIGHED = 4.0
+"""Times the anchor's own precision. From there on, the anchor would only bias the term."""
+
+_CONTRADICTED = 0.5
+"""Of a term's price. Data that pull this hard against the anchor show that its value is wrong."""
+
+
+class Anchor:
+    """Made-up windows that say θᵢ = valueᵢ, for the starting model or the one before a change."""
+
+    def __init__(self, values: Array, prices: Array) -> None:
+        self.values = values.copy()
+        self.held: Mask = np.abs(values) > 1e-100
+        self._prices = np.maximum(prices, 1.0)
+        self._stiffness = _WORTH * self._prices / np.where(self.held, values, 1.0) ** 2
+
+    def add_to(self, gram: Array, unit: float) -> None:
+        """Add to a Gram matrix of [Y, U], in which a price of 1 stands for `unit`."""
+        terms = np.flatnonzero(self.held)
+        if len(terms):
+            stiffness, values = unit * self._stiffness[terms], self.values[terms]
+            gram[terms, terms] += stiffness
+            gram[terms, -1] += stiffness * values
+            gram[-1, terms] += stiffness * values
+            gram[-1, -1] += stiffness @ values**2
+
+    def release(self, theta: Array, precision: Array, unit: float) -> bool:
+        """Let go of terms that the data contradict, or know better. True if there were any."""
+        stiffness = unit * self._stiffness
+        outweighed = precision > _OUTWEIGHED * stiffness
+        contradicted = stiffness * (theta - self.values) ** 2 > _CONTRADICTED * unit * self._prices
+        released = self.held & (outweighed | contradicted)
+        self.held &= ~released
+        return bool(released.any())

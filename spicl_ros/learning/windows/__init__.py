@@ -1,0 +1,1 @@
+"""Form a window: the integral pairs, and the noise in them."""

@@ -1,0 +1,1 @@
+"""What every node stands on: its parameters, its process, its priority and its transport."""

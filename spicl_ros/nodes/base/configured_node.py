@@ -1,0 +1,124 @@
+"""A node whose parameters come from the parameter table."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from rcl_interfaces.msg import FloatingPointRange, ParameterDescriptor, SetParametersResult
+from rclpy.node import Node
+from rclpy.parameter import Parameter as RosParameter
+
+from spicl_ros.errors import ConfigError
+from spicl_ros.nodes.base.description import with_description
+from spicl_ros.nodes.base.priority import ask_for_priority
+from spicl_ros.settings.parameter import Kind, Parameter
+from spicl_ros.settings.ros_arguments import RosArguments
+from spicl_ros.settings.settings import check_values
+
+LONGEST_SLEEP = 0.1
+_REPEAT_WARNINGS_AFTER = 5.0
+_USE_SIM_TIME = Parameter("use_sim_time", Kind.FLAG, False, "")
+
+
+class ConfiguredNode(Node):
+    """Declares a table's parameters, and checks every change before it takes effect."""
+
+    def __init__(self, name: str, arguments: RosArguments) -> None:
+        super().__init__(name)
+        self._warned: dict[str, float] = {}
+        self._chores: list[list[Any]] = []
+        settings = arguments.settings(name, self.get_name(), self.get_namespace())
+        self.settings = with_description(settings, self.get_namespace())
+        for key, value in arguments.built_in(self.get_name(), self.get_namespace()).items():
+            if key == _USE_SIM_TIME.name:
+                super().set_parameters([RosParameter(key, value=_USE_SIM_TIME.check(value))])
+        for key, value in self.settings.items():
+            self.declare_parameter(key, _as_ros(value), _describe(self.settings.table[key], value))
+
+    @property
+    def lingers(self) -> float:
+        """Seconds to go on working after the signal to end."""
+        return 0.0
+
+    def retune(self, changes: Mapping[str, Any]) -> None:
+        """Put live parameters into effect, or raise ConfigError and change nothing."""
+
+    def finish(self) -> None:
+        """Called once at the end, while publishing still works."""
+
+    def enter_real_time(self) -> None:
+        """Call once the machine is known to run freely: lock-step would take a whole processor."""
+        if warning := ask_for_priority(self.settings.get("thread_priority", 0)):
+            self.get_logger().warning(warning)
+
+    def every(self, seconds: float, chore: Callable[[], None]) -> None:
+        """Repeat a chore on the steady clock, which goes on when simulated time stands still."""
+        self._chores.append([time.monotonic() + seconds, seconds, chore])
+
+    def poll(self) -> float:
+        """Do at most one chore that is due, and return the seconds until the next."""
+        now, sleep = time.monotonic(), LONGEST_SLEEP
+        for chore in self._chores:
+            due, seconds, action = chore
+            if due <= now:
+                chore[0] = now + seconds
+                action()
+                return 0.0
+            sleep = min(sleep, due - now)
+        return sleep
+
+    def warn_rarely(self, topic: str, message: str) -> None:
+        """Log a warning, unless one on this topic was logged a moment ago."""
+        now = time.monotonic()
+        if now >= self._warned.get(topic, now):
+            self._warned[topic] = now + _REPEAT_WARNINGS_AFTER
+            self.get_logger().warning(message)
+
+    def set_parameters(self, parameter_list: Sequence[Any]) -> list[Any]:
+        return [self.set_parameters_atomically([parameter]) for parameter in parameter_list]
+
+    def set_parameters_atomically(self, parameter_list: Sequence[Any]) -> Any:
+        """What the parameter services call. rclpy alone would refuse `10` for a double."""
+        built_in = [entry for entry in parameter_list if entry.name == _USE_SIM_TIME.name]
+        try:
+            given = {entry.name: entry.value for entry in parameter_list if entry not in built_in}
+            changes = check_values(self.settings.node, given)
+            settings = self.settings.changed_live(changes)
+            changes = {key: value for key, value in changes.items() if settings.table[key].live}
+            self.retune(changes)
+        except ConfigError as error:
+            # rqt shows no refusal, so the log must.
+            self.get_logger().warning(f"refused: {error}")
+            return SetParametersResult(successful=False, reason=str(error))
+        self.settings = settings
+        for key, value in changes.items():
+            self._widen_slider(key, value)
+        accepted = [RosParameter(key, value=_as_ros(value)) for key, value in changes.items()]
+        return super().set_parameters_atomically([*built_in, *accepted])
+
+    def _widen_slider(self, name: str, value: Any) -> None:
+        """rclpy enforces a slider's span, which is only meant as a convenience."""
+        for span in self.describe_parameter(name).floating_point_range:
+            if isinstance(value, float):
+                span.from_value = min(span.from_value, value)
+                span.to_value = max(span.to_value, value)
+
+
+def _as_ros(value: Any) -> Any:
+    """An empty list has no type in ROS, and one parameter without a type blanks rqt's panel."""
+    return (list(value) or "") if isinstance(value, tuple) else value
+
+
+def _describe(parameter: Parameter, value: Any) -> Any:
+    unit = f" [{parameter.unit}]" if parameter.unit else ""
+    descriptor = ParameterDescriptor(
+        description=parameter.description + unit,
+        additional_constraints=parameter.allowed,
+        read_only=not parameter.live,
+        dynamic_typing=True,
+    )
+    if parameter.slider is not None:
+        ends = [*parameter.slider, *([value] if isinstance(value, float) else [])]
+        span = FloatingPointRange(from_value=min(ends), to_value=max(ends), step=0.0)
+        descriptor.floating_point_range = [span]
+    return descriptor

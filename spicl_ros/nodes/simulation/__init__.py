@@ -1,0 +1,1 @@
+"""`spicl sim` over DDS: the nodes as child processes, and a node that records them."""

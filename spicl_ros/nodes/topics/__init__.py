@@ -1,0 +1,1 @@
+"""What the nodes send and receive: each message's conversion, and each topic's bookkeeping."""

@@ -1,0 +1,98 @@
+"""A node's subscription to the joint states."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from builtin_interfaces.msg import Time
+from sensor_msgs.msg import JointState
+
+from spicl_ros.errors import StateError
+from spicl_ros.nodes.base.configured_node import ConfiguredNode
+from spicl_ros.nodes.topics.lock_step import LOCK_STEP
+from spicl_ros.nodes.topics.merger import Merger
+from spicl_ros.nodes.topics.messages import STATES_QOS, JointReader, seconds
+from spicl_ros.safety.states.state import State
+
+BLIND_PERIOD = 0.02
+"""How often to look whether the states have stopped, and to command while they have."""
+
+_STOPPED_CLOCK_SECONDS = 0.5
+_MISSING_SECONDS = 1.0
+
+
+class StateFeed:
+    """Calls `on_state(t, state, message)` whenever all of the node's joints have been heard."""
+
+    def __init__(self, node: ConfiguredNode, on_state: Callable[[float, State, Any], None]) -> None:
+        self._node = node
+        self._on_state = on_state
+        self._reader = JointReader(node.settings.joints())
+        self._merger = Merger(node.settings.joints())
+        self._header: Any = None
+        self._usable_at: float | None = None
+        self._partial_since: float | None = None
+        self._looked_stale = False
+        self._uses_sim_time = node.get_parameter("use_sim_time").value
+        self._sim_time = self._sim_time_changed_at = 0.0
+        self._topic = node.create_subscription(
+            JointState, "joint_states", self.receive, STATES_QOS
+        ).topic_name
+
+    @property
+    def stamp(self) -> Any:
+        return Time() if self._header is None else self._header.stamp
+
+    @property
+    def warning(self) -> str:
+        since = self._partial_since
+        if since is None or time.monotonic() - since < _MISSING_SECONDS:
+            return ""
+        return f"no state on {self._topic} has {', '.join(self._merger.unheard)}"
+
+    @property
+    def silence(self) -> float:
+        """Seconds since the last usable state. Those of a paused simulator do not count."""
+        if self._usable_at is None:
+            return 0.0
+        if self._uses_sim_time:
+            simulated = self._ros_time() - self._sim_time
+            # A clock that went back, or stood still while states came, times nothing.
+            was_running = self._usable_at - self._sim_time_changed_at < _STOPPED_CLOCK_SECONDS
+            if simulated >= 0.0 and was_running:
+                return simulated
+        return time.monotonic() - self._usable_at
+
+    def receive(self, message: Any) -> None:
+        try:
+            state = self._reader.read(message)
+        except StateError as error:
+            self._node.warn_rarely("state", f"ignored a joint state: {error}")
+            return
+        if state is None:
+            self._partial_since = self._partial_since or time.monotonic()
+            if (state := self._merger.add(message)) is None:
+                return
+            message = self._merger.message
+        if self._partial_since is not None:
+            self._partial_since = None
+            self._merger.restart()
+        if self._header is None and message.header.frame_id != LOCK_STEP:
+            self._node.enter_real_time()
+        self._header = message.header
+        self._on_state(seconds(message.header.stamp) or self._ros_time(), state, message)
+
+    def mark_usable(self) -> None:
+        self._usable_at, self._looked_stale = time.monotonic(), False
+        if self._uses_sim_time and (now := self._ros_time()) != self._sim_time:
+            self._sim_time, self._sim_time_changed_at = now, self._usable_at
+
+    def are_stale(self, timeout: float) -> bool:
+        """True at the second look: after a stall of this process, states may wait in the queue."""
+        if not timeout or self.silence <= timeout or self._header.frame_id == LOCK_STEP:
+            return False
+        looked, self._looked_stale = self._looked_stale, True
+        return looked
+
+    def _ros_time(self) -> float:
+        return self._node.get_clock().now().nanoseconds * 1e-9

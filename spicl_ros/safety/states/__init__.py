@@ -1,0 +1,1 @@
+"""Which states are believed, and what their stamps mean."""

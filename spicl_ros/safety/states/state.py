@@ -1,0 +1,44 @@
+"""A state as it is given, and as it is once checked."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from spicl_ros.arrays import Floats
+from spicl_ros.errors import StateError
+
+
+@dataclass(slots=True)
+class State:
+    """A measurement, one entry per joint. For a first-order system, `position` is x."""
+
+    position: Any
+    velocity: Any = None
+    effort: Any = None
+
+
+@dataclass(slots=True)
+class Measurement:
+    """A checked state. Fields that a law does not use are empty."""
+
+    position: Floats
+    velocity: Floats
+    effort: Floats
+
+
+def as_floats(values: Any, size: int, name: str) -> Floats:
+    if type(values) is not np.ndarray or values.dtype.kind != "f":
+        try:
+            values = np.array(values, dtype=float, ndmin=1)
+        except (TypeError, ValueError):
+            raise StateError(f"{name} must be {size} numbers, one per joint") from None
+    if values.shape != (size,):
+        raise StateError(f"{name} must be {size} numbers, one per joint; got shape {values.shape}")
+    return values.tolist()
+
+
+def is_sane(values: Floats) -> bool:
+    """Whether all are finite, and small enough that arithmetic on them cannot overflow."""
+    return math.hypot(*values) < 1e100
