@@ -48,6 +48,7 @@ class RigidBody:
         for joint, leader, factor, offset in urdf.couplings:
             row = model.getJointId(joint) - 1
             self._spread[row, leader], self._offset[row] = factor, offset
+        self._is_lower = np.tri(model.nv, k=-1, dtype=bool)
         self._is_plain = np.array_equal(self._spread, np.eye(self._size))
         frame = model.frames[model.getFrameId(urdf.payload_link, pinocchio.BODY)]
         carrier = frame.parentJoint if hasattr(frame, "parentJoint") else frame.parent
@@ -98,8 +99,8 @@ class RigidBody:
 
     def mass(self, q: Array) -> Array:
         """The mass matrix, shape (n, n)."""
-        upper = np.triu(self._crba(self._model, self._data, self._spread.dot(q) + self._offset))
-        full = upper + np.triu(upper, 1).T
+        upper = self._crba(self._model, self._data, self._spread.dot(q) + self._offset)
+        full = np.where(self._is_lower, upper.T, upper)
         return full if self._is_plain else self._spread.T @ full @ self._spread
 
     @cached_property

@@ -6,7 +6,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spicl_ros.errors import LogError
-from spicl_ros.logs import log
 from spicl_ros.logs.log import Choice
 from spicl_ros.logs.reading import read_log
 
@@ -132,7 +131,7 @@ def test_an_ambiguous_file_is_refused_with_the_cause(tmp_path, content, message)
 
 
 def test_a_log_past_the_limit_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(log, "MOST_VALUES", 100)
+    monkeypatch.setattr("spicl_ros.logs.log.MOST_VALUES", 100)
     with pytest.raises(LogError, match="more than the limit"):
         read(tmp_path, text())
 

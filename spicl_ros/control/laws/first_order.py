@@ -8,6 +8,7 @@ import numpy as np
 from spicl_ros.arrays import Array, Floats
 from spicl_ros.control.laws.feedback_gain import feedback_gain
 from spicl_ros.control.laws.law import Tracking
+from spicl_ros.control.laws.linear import placeholders
 from spicl_ros.control.laws.samples import Samples, sample_type
 from spicl_ros.dynamics.first_order import FirstOrder
 from spicl_ros.learning.pieces import Work
@@ -46,10 +47,11 @@ class FirstOrderLaw:
         self._top_speed = 0.0
         self._goal: Floats = []
         self._last_goal: Floats = []
-        # From [φ(x), f₀(x), −e, ẋ_d] to Y(x)θ̂, Ke and ẋ_d − f₀(x) − Ke.
-        known = [-np.eye(size)] if self.equations.relative_to == "known_dynamics" else []
-        rest = np.hstack([np.zeros((size, self._own)), *known, *[np.eye(size)] * 2])
-        self._to_parts = np.vstack([np.zeros((2 * size, rest.shape[1])), rest])
+        has_known = self.equations.relative_to == "known_dynamics"
+        self._placeholders = placeholders(self._own, size * has_known, size, size)
+        self._to_parts = np.zeros((3 * size, sum(map(len, self._placeholders))))
+        """From [φ(x), f₀(x), −e, ẋ_d] to Y(x)θ̂, Ke and ẋ_d − f₀(x) − Ke."""
+        self._to_modelled, self._to_feedback, self._to_rest = np.split(self._to_parts, 3)
         self._gauge = DriftGauge(self._accounted)
         self._credence = Credence(size, self._gauge)
         self._doubts = settings["memory.kind"] == "average"
@@ -66,13 +68,16 @@ class FirstOrderLaw:
 
     def tune(self, settings: Settings) -> None:
         gain = feedback_gain(settings["K"], self._size)
-        self._to_parts[self._size :, -2 * self._size : -self._size] = np.vstack([-gain, gain])
+        _, known, behind, desired_rate = self._placeholders
+        feedback = gain @ -behind
+        self._to_feedback[:] = feedback
+        self._to_rest[:] = desired_rate - (known if len(known) else 0.0) - feedback
         self._credence.tune(gain.diagonal().tolist())
         self._compliance = 1.0 / np.linalg.eigvalsh(gain)[0]
         self._compose()
 
     def use(self, theta: Array, is_proven: bool = False) -> None:
-        self._to_parts[: self._size, : self._own] = theta.reshape(self._size, -1)
+        self._to_modelled[:, : self._own] = theta.reshape(self._size, -1)
         self._compose()
 
     def read(self, state: State) -> Measurement | None:
@@ -155,5 +160,5 @@ class FirstOrderLaw:
         return self._input_matrix.apply(np.array([x] * 3), command[None])[0] + (known or 0.0)
 
     def _compose(self) -> None:
-        self._to_rate = self._to_parts[2 * self._size :] - self._to_parts[: self._size]
+        self._to_rate = self._to_rest - self._to_modelled
         self._credence.doubt()

@@ -1,5 +1,7 @@
 """What a mechanical law's samples teach."""
 
+import math
+
 import numpy as np
 
 from spicl_ros.arrays import Array, Floats
@@ -26,10 +28,11 @@ class Lessons:
     def restart(self) -> None:
         self._strider.restart()
 
-    @staticmethod
     def fields(
-        position: Floats, velocity: Floats, slip: Floats, lag: float, effort: Floats
+        self, position: Floats, velocity: Floats, slip: Floats, lag: float, effort: Floats
     ) -> Floats:
+        if self._reads_effort:
+            effort = effort or [math.nan] * len(position)
         return [*position, *velocity, *slip, lag, *effort]
 
     def batch(self, samples: Samples) -> Work[Batch | None]:

@@ -138,35 +138,24 @@ class MechanicalLaw:
         return self._measured
 
     def track(self, measured: Measurement, setpoint: Setpoint) -> Tracking:
-        q, v, effort = measured.position, measured.velocity, measured.effort
-        size, lag, carrier = self._size, self._encoders.lag, self._carrier
-        q_d = as_floats(setpoint.position, size, "the setpoint's position")
-        v_d = as_floats(setpoint.velocity, size, "the setpoint's velocity")
-        a_d = self._zeros
-        if setpoint.acceleration is not None:
-            a_d = as_floats(setpoint.acceleration, size, "the setpoint's acceleration")
-        if not is_sane(q_d + v_d + a_d):
-            raise Fault("the setpoint is not finite")
-        if lag:
+        q, v, carrier = measured.position, measured.velocity, self._carrier
+        q_d, v_d, a_d = self._read_setpoint(setpoint)
+        if lag := self._encoders.lag:
             v = [speed + lag * change for speed, change in zip(v, a_d, strict=True)]
         error = self._encoders.error(q_d, q)
-        mixed = self._feedback.mixing.dot(q + v + error + v_d + a_d).reshape(8, -1)
-        desired, feedback = (mixed[0], mixed[1], mixed[2]), mixed[7]
-        learned = self._model.learned(*desired)
-        if not self.authority.learned.holds(learned):
-            if not np.isfinite(learned).all():
-                raise Fault("the command is not finite: a term has no value")
-            learned = self.authority.learned.clip(learned)
+
+        now = self._feedback.signals(q, v, error, v_d, a_d)
+        desired = now.q_d, now.v_d, now.a_d
+        learned = self._learned(*desired)
+        modelled = self._model.known(now.q, now.v_mean, now.a_r) + learned
         if carrier.is_holding:
             self._restart_guards()
-        modelled = self._model.known(mixed[3], mixed[4], mixed[5]) + learned
-        carrier.track(Step(desired, q, v, v_d, error, modelled, feedback), learned)
+        carrier.track(Step(desired, q, v, v_d, error, modelled, now.feedback), learned)
+        command = modelled + now.feedback + carrier.offset.effort
+
         self._rested = self._rested + self._elapsed if q_d == self._goal else 0.0
         self._goal = q_d
-        if self._reads_effort:
-            effort = effort or [math.nan] * size
-        command = modelled + feedback + carrier.offset.effort
-        return command, error, self._lessons.fields(q, v, (-mixed[6]).tolist(), lag, effort)
+        return command, error, self._lessons.fields(q, v, now.s.tolist(), lag, measured.effort)
 
     def apply(self, command: Array, is_limited: bool) -> None:
         carrier, elapsed, check = self._carrier, self._elapsed, self._gravity_check
@@ -184,11 +173,11 @@ class MechanicalLaw:
         carrier.offset.advance(step.feedback if self._learns and not is_limited else None, elapsed)
 
     def hold(self, measured: Measurement, position: Floats) -> Array:
-        q, zeros, feedback = measured.position, self._zeros, self._feedback
+        q, still, stiffness = measured.position, self._zeros, self._feedback.stiffness
         error = self._encoders.error(position, q)
-        load = self._carrier.hold(position, np.array(error), feedback.stiffness, self._elapsed)
-        mixed = feedback.mixing.dot(q + measured.velocity + error + zeros + zeros).reshape(8, -1)
-        return self._model.known(mixed[3], mixed[4], mixed[5]) + mixed[7] + load
+        load = self._carrier.hold(position, np.array(error), stiffness, self._elapsed)
+        now = self._feedback.signals(q, measured.velocity, error, still, still)
+        return self._model.known(now.q, now.v_mean, now.a_r) + now.feedback + load
 
     def blind(self, silence: float) -> Array:
         """The model's effort to brake, and then to stand. Friction is left to help."""
@@ -217,6 +206,25 @@ class MechanicalLaw:
         assert self._carrier.latest is not None
         regressor = self._model.regressor(*self._carrier.latest.desired)
         return self._lessons.drive(samples, regressor, self._feedback.damping)
+
+    def _learned(self, q_d: Array, v_d: Array, a_d: Array) -> Array:
+        """clip(Y(q_d, v_d, a_d)·θ̂)."""
+        learned, bound = self._model.learned(q_d, v_d, a_d), self.authority.learned
+        if bound.holds(learned):
+            return learned
+        if not np.isfinite(learned).all():
+            raise Fault("the command is not finite: a term has no value")
+        return bound.clip(learned)
+
+    def _read_setpoint(self, setpoint: Setpoint) -> tuple[Floats, Floats, Floats]:
+        q_d = as_floats(setpoint.position, self._size, "the setpoint's position")
+        v_d = as_floats(setpoint.velocity, self._size, "the setpoint's velocity")
+        a_d = self._zeros
+        if setpoint.acceleration is not None:
+            a_d = as_floats(setpoint.acceleration, self._size, "the setpoint's acceleration")
+        if not is_sane(q_d + v_d + a_d):
+            raise Fault("the setpoint is not finite")
+        return q_d, v_d, a_d
 
     def _optional(self, values: object, name: str) -> Floats:
         """Drivers leave out, or fill with NaN, what they do not measure."""

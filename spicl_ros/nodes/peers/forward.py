@@ -15,7 +15,7 @@ _LOOKING_PERIOD = 0.05
 _ASKING_PERIOD = 1.0
 _PATIENCE = 2.0
 _TRIES = 3
-"""The first answer after discovery is often lost."""
+"""The first answer after discovery is often lost, or comes before the parameters are declared."""
 
 _DISCOVERY_SECONDS = 1.0
 """Counted from when the states' publisher is found, which usually shares its process."""
@@ -24,7 +24,10 @@ _NOT_EFFORTS = ("position", "velocity", "acceleration")
 
 
 class ForwardController:
-    """Reads the `joints` and the `interface_name` of the node that owns the commands topic."""
+    """Reads the `joints` and the `interface_name` of the node that owns the commands topic.
+
+    An owner that has them can be reconfigured, so it is asked each second. Any other is left alone.
+    """
 
     def __init__(self, node: ConfiguredNode, topic: str, on_objection: Callable[[], None]) -> None:
         owner = topic.rpartition("/")[0]
@@ -37,6 +40,7 @@ class ForwardController:
         self._interface = ""
         self._node, self._states_topic = node, node.resolve_topic_name("joint_states")
         self._found_states_at, self._next_question, self._unanswered = math.inf, 0.0, 0
+        self._blank_answers = 0
         self.is_vetted = not self.name
         """It has answered, or has had the time to be found. Until then, nothing may be sent."""
         node.every(_LOOKING_PERIOD, self._look)
@@ -76,10 +80,11 @@ class ForwardController:
             return
         if not self._asker.is_served:
             self._joints, self._interface, self._next_question = None, "", 0.0
+            self._blank_answers = 0
             if not self.is_vetted and self._node.count_publishers(self._states_topic):
                 self._found_states_at = min(self._found_states_at, now)
                 self.is_vetted = now - self._found_states_at > _DISCOVERY_SECONDS
-        elif now >= self._next_question:
+        elif now >= self._next_question and self._blank_answers < _TRIES:
             self._next_question = now + _ASKING_PERIOD
             # One name at a time: a node that lacks one of them answers with none.
             self._asker.ask(GetParameters.Request(names=["interface_name"]), self._on_interface)
@@ -94,8 +99,10 @@ class ForwardController:
     def _on_joints(self, answer: Any) -> None:
         if answer is None:
             self._on_silence()
-        else:
-            self._settle(list(answer.values[0].string_array_value) if answer.values else [])
+            return
+        joints = list(answer.values[0].string_array_value) if answer.values else []
+        self._blank_answers = 0 if joints or self._interface else self._blank_answers + 1
+        self._settle(joints)
 
     def _on_silence(self) -> None:
         self._unanswered += 1

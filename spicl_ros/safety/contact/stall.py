@@ -78,8 +78,11 @@ class Stall:
         rows = zip(self._joints, position, error, efforts, self._limits, strict=True)
         for index, (joint, q, e, (whole, spare), (more, most)) in enumerate(rows):
             joint.note(q, e, spare, dt)
+            if not joint.behind_for:
+                joint.strained_for = 0.0
+                continue
             towards = math.copysign(1.0, e)
-            strains = joint.behind_for > 0.0 and towards * (spare - joint.excused) > more
+            strains = towards * (spare - joint.excused) > more
             strains |= joint.behind_for >= _SAGGING_SECONDS and towards * whole >= most
             joint.strained_for = joint.strained_for + dt if strains else 0.0
             if joint.strained_for >= _PATIENCE:

@@ -4,6 +4,7 @@ import pytest
 
 pytest.importorskip("rclpy")
 pytest.importorskip("pinocchio")
+from rcl_interfaces.srv import GetParameters
 from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
@@ -33,6 +34,22 @@ def test_a_position_interface_gets_no_torque_from_either_node(graph):
     assert {tuple(command.data) for command in driver.commands} == {(0.5, 1.0)}
     graph.set("interface_name", "effort", "effort")
     graph.wait(lambda: graph.set("enabled", True).successful)
+
+
+def test_an_owner_that_is_no_forward_controller_is_soon_left_alone(graph):
+    questions = []
+
+    def answer(request, response):
+        questions.append(request.names)
+        return response
+
+    graph.node.create_service(GetParameters, "effort/get_parameters", answer)
+    driver = Driver(graph, commands="effort/commands")
+    graph.start("controller", "robot", *REMAP, **ROBOT, enabled=True)
+    graph.wait(lambda: driver.commands and questions.count(["joints"]) >= 3, meanwhile=driver)
+    graph.spin(3.5, driver)
+    # An answer may have been lost.
+    assert questions.count(["joints"]) <= 4
 
 
 class Manager:

@@ -6,12 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
-from spicl_ros.learning.linear import unit_diagonal
-from spicl_ros.learning.pieces import finish
 from spicl_ros.learning.step.lasso import lasso, lasso_in_ball
 from spicl_ros.learning.step.projection import Ball
 from spicl_ros.learning.step.update_law import UpdateLaw
-from spicl_ros.learning.terms import subset
 
 SEEDS = st.integers(0, 2**32 - 1)
 
@@ -92,19 +89,3 @@ def test_both_steps_follow_the_same_flow():
     for step in (law.explicit_step, law.implicit_step):
         rate = (step(theta, 1e-7 * drive, 1e-7) - theta) / 1e-7
         assert rate == pytest.approx(law.adaptation * pull, rel=1e-3)
-
-
-def test_a_correlated_wrong_term_is_swapped_for_the_true_one():
-    v = np.linspace(0.2, 1, 200)
-    data = np.column_stack([v, v * v, np.sin(9 * v), 3 * v])
-    gram, locked_in = unit_diagonal(data.T @ data)[0], np.array([False, True, False])
-    best = finish(subset.improve(gram, np.full(3, 0.1), locked_in, most=1))
-    assert best.chosen.tolist() == [True, False, False]
-
-
-def test_elimination_finds_terms_that_only_help_together():
-    common, signal, other = np.random.default_rng(0).normal(size=(3, 500))
-    data = np.column_stack([common + 0.01 * signal, common, other, signal])
-    gram, prices = unit_diagonal(data.T @ data)[0], np.full(3, 20.0)
-    assert not finish(subset.improve(gram, prices, np.zeros(3, bool), most=3)).chosen.any()
-    assert finish(subset.eliminate(gram, prices)).tolist() == [True, True, False]

@@ -1,0 +1,30 @@
+# The template for a real arm. Copy it, and follow docs/robot.md.
+spicl_controller:
+  ros__parameters:
+    # Fill in these three.
+    joints: []  # in the order of the forward command controller's own `joints`
+    urdf: ""    # empty: from the robot_description parameter or topic
+    # CHECK THIS in your driver's manual. Some drivers (Franka's) add the gravity torque
+    # themselves. Wrongly false, the arm is thrown upwards; wrongly true, it falls.
+    driver_compensates_gravity: false
+
+    enabled: false  # no command is sent until you set this
+    system: mechanical
+
+    K: 30.0        # feedback, K·inertia·(ė + αe)
+    Gamma: 1.0     # how fast the coefficients move
+    gamma: 1000.0  # how much the memory outweighs the tracking error
+    lambda: 1.0    # how much a term must explain to be kept
+    kappa: 0.01    # how much large windows are discounted
+    T: 0.1         # window length [s]
+    alpha: 10.0
+
+    limits:
+      command: 0.0         # 0: the URDF's effort limits
+      command_rate: 0.0    # 0: none. Set it below your driver's own limit.
+      tracking_error: 0.6  # rad or m. Tighten it once the arm has learned.
+      state_timeout: 0.1   # s
+
+watchdog:
+  ros__parameters:
+    timeout: 0.03  # s
