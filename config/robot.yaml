@@ -8,7 +8,7 @@ spicl_controller:
     # themselves. Wrongly false, the arm is thrown upwards; wrongly true, it falls.
     driver_compensates_gravity: false
 
-    enabled: false  # no command is sent until you set this
+    enabled: false  # the controller sends no command until you set this
     system: mechanical
 
     K: 30.0        # feedback, K·inertia·(ė + αe)

@@ -9,7 +9,7 @@ from spicl_ros.control.diagnostics import explain_impossible
 from spicl_ros.control.laws.feedback_gain import feedback_gain
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.mechanical import Mechanical
-from spicl_ros.errors import quote
+from spicl_ros.errors import ConfigError, quote
 from spicl_ros.model.urdf import effort_limit
 from spicl_ros.settings.settings import Settings
 
@@ -34,6 +34,20 @@ def advice(equations: Equations, settings: Settings, rate: float | None) -> list
     if isinstance(equations, Mechanical):
         found += _about_the_urdf(equations, settings, gain.diagonal())
     return found
+
+
+def check_that_it_holds(equations: Equations, settings: Settings, position: Array) -> None:
+    """Refuse a limits.command under which the arm would fall from where it stands."""
+    if not isinstance(equations, Mechanical) or equations.leaves_out_gravity:
+        return
+    if (urdf := equations.urdf) is None or (body := equations.body) is None:
+        return
+    gravity, limits = np.abs(body.gravity(position)), effort_limit(settings, urdf.effort)
+    for joint in np.flatnonzero(gravity > limits):
+        raise ConfigError(
+            f"limits.command: {equations.joints[joint]} needs {gravity[joint]:.3g} against "
+            f"gravity now, and would fall at {limits[joint]:g}"
+        )
 
 
 def _about_the_urdf(equations: Mechanical, settings: Settings, gains: Array) -> Iterator[str]:

@@ -174,6 +174,11 @@ class Controller:
         return self._modes.has_faulted
 
     @property
+    def driver_adds_gravity(self) -> bool | None:
+        """What the arm has shown, if that contradicts `driver_compensates_gravity`."""
+        return self._law.driver_adds_gravity
+
+    @property
     def time(self) -> float | None:
         """The stamp of the latest state that was used."""
         return self._clock.now

@@ -49,6 +49,10 @@ class Holder:
                     theta[terms.place(equation, term)] = value if math.isfinite(value) else 0.0
         self._law.use(self._law.equations.problem.possible(theta))
 
+    def note_gravity(self, driver_adds_it: bool) -> None:
+        """Take what the controller has found of the driver, which the settings may contradict."""
+        self._law.note_gravity(driver_adds_it)
+
     def observe(self, t: float, state: State) -> bool:
         """Take a state, if it is usable and new."""
         measured = self._intake.take(t, state)
@@ -66,7 +70,7 @@ class Holder:
 
     def hold(self) -> Array:
         assert self._measured is not None
-        previous, elapsed = self.last_command, self._intake.clock.period
+        previous, elapsed = self.last_command, self._intake.turn
         self.last_command = self._hold.command(self._measured, self._limits, previous, elapsed)
         return self.last_command
 

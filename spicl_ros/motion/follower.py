@@ -129,7 +129,7 @@ class Follower:
         if (np.diff(times) <= 0.0).any():
             raise TrajectoryError("its points are too close in time to be told apart")
         self._align(times, values, now, np.minimum(error_limit, self._bounds.leap))
-        plan = self._joined(times, values, now, waits=start - now > _FAR_AHEAD)
+        plan = self._joined(times, values, now, start)
         acceleration = None if self._governor is None else self._governor.acceleration
         with np.errstate(all="ignore"):
             checks.check_path(plan, now, present.velocity, acceleration, excess + _OVERSHOOT)
@@ -148,7 +148,7 @@ class Follower:
         check((gap - turns)[None], np.array([lead]), leap, "from the present setpoint")
         check(np.diff(values[:, 0], axis=0), np.diff(times), leap, "between points")
 
-    def _joined(self, times: Array, values: Array, now: float, waits: bool) -> Spline:
+    def _joined(self, times: Array, values: Array, now: float, start: float) -> Spline:
         """The waypoints, with a way to the first of them."""
         lead, fields = times[0] - now, values.shape[1]
         if lead <= 0.0:
@@ -158,8 +158,10 @@ class Follower:
             first[0, 0] = self._plan.sample(now).position
             if fields > 1:
                 first = _extrapolated(values[0], -lead)[None]
-        elif waits and (braking := self._braking(now))[0][-1] < times[0]:
+        elif start - now > _FAR_AHEAD and (braking := self._braking(now))[0][-1] < times[0]:
             before, first = braking
+            if before[-1] < start < times[0]:
+                before, first = np.append(before, start), first[[0, 1, 1]]
         return Spline(np.append(before, times), np.concatenate([first[:, :fields], values]))
 
     def _adopt(self, plan: Spline, now: float) -> None:

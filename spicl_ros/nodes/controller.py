@@ -6,10 +6,12 @@ import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 from trajectory_msgs.msg import JointTrajectory
 
+from spicl_ros.control.advice import check_that_it_holds
 from spicl_ros.control.controller import Controller
 from spicl_ros.control.modes import Mode
 from spicl_ros.errors import ConfigError, SpiclError
@@ -44,6 +46,8 @@ class ControllerNode(ConfiguredNode):
             self, self._commands.topic, lambda: self._disable(self._forward.objection)
         )
         self._doubts: list[str] = []
+        self._disabled_because = ""
+        self._state: State | None = None
         inbox = Inbox(controller, self._on_trajectory_taken, self._reporter.refused_trajectory)
         self._inbox = inbox
         Manager(self, self._forward.name, lambda: self.settings["enabled"], inbox.stand_by)
@@ -64,8 +68,12 @@ class ControllerNode(ConfiguredNode):
         obstacle = self._obstacle()
         if changes.get("enabled") and obstacle and self._watchdog.holds:
             raise ConfigError(f"enabled: the watchdog keeps the arm, because {obstacle}; try again")
+        if "limits.command" in changes and self._is_commanding() and self._state is not None:
+            settings, position = self.settings.changed_live(changes), np.array(self._state.position)
+            check_that_it_holds(self._controller.equations, settings, position)
         self._controller.set_parameters(changes)
         if changes.get("enabled"):
+            self._disabled_because = ""
             if not obstacle:
                 self._watchdog.release()
             self._inbox.resume()
@@ -96,6 +104,7 @@ class ControllerNode(ConfiguredNode):
             self._commands.publish(command, header.stamp)
         if controller.time != before:
             self._states.mark_usable()
+            self._state = state
         controller.learn()
         self._reporter.step_took(time.perf_counter() - began)
 
@@ -108,6 +117,7 @@ class ControllerNode(ConfiguredNode):
         ):
             command = controller.lose_states(BLIND_PERIOD, self._states.silence)
             self._commands.publish(command, self._states.stamp)
+        self._watchdog.tell_of_gravity(controller.driver_adds_gravity)
         self._reporter.note_mode()
 
     def _on_trajectory_taken(self, is_piece: bool) -> None:
@@ -124,7 +134,7 @@ class ControllerNode(ConfiguredNode):
         before = self._doubts
         self._doubts = [self._unheard(), self._watchdog.warning] if self._is_commanding() else []
         lasting = [doubt for doubt in self._doubts if doubt in before]
-        return [warning for warning in (self._states.warning, *lasting) if warning]
+        return list(filter(None, [self._disabled_because, self._states.warning, *lasting]))
 
     def _obstacle(self) -> str:
         """Why no command of ours would reach the arm now, or an empty string."""
@@ -143,6 +153,7 @@ class ControllerNode(ConfiguredNode):
     def _disable(self, reason: str) -> None:
         if self.settings["enabled"]:
             self.get_logger().error(f"disabled: {reason}")
+            self._disabled_because = reason
             self.set_parameters([Parameter("enabled", value=False)])
 
     def _offer(self, name: str, action: Callable[[], object], done: str) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
-from std_msgs.msg import Empty, String
+from std_msgs.msg import Bool, Empty, String
 
 from spicl_ros.arrays import Array
 from spicl_ros.control.diagnostics import Level
@@ -17,7 +17,7 @@ from spicl_ros.errors import StateError
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.base.process import run_node
 from spicl_ros.nodes.peers.forward import ForwardController
-from spicl_ros.nodes.peers.handshake import HANG_SECONDS, READINESS_PERIOD, READY
+from spicl_ros.nodes.peers.handshake import GRAVITY_TOPIC, HANG_SECONDS, READINESS_PERIOD, READY
 from spicl_ros.nodes.peers.manager import Manager
 from spicl_ros.nodes.topics.lock_step import LOCK_STEP
 from spicl_ros.nodes.topics.messages import (
@@ -49,18 +49,22 @@ class WatchdogNode(ConfiguredNode):
         self._commands = CommandWriter(self, settings["command_message"], settings.inputs())
         self._forward = ForwardController(self, self._commands.topic, lambda: None)
         self._standing_by = ""
-        Manager(self, self._forward.name, lambda: self._holding, self._stand_by)
+        self._manager = Manager(
+            self, self._forward.name, lambda: self._holding or self._may_catch(), self._stand_by
+        )
         self._pulses = self.create_publisher(Empty, "~/holding", STATES_QOS)
         readiness = self.create_publisher(String, "~/readiness", STATES_QOS)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._commanded_at: float | None = None
         self._unanswered, self._unanswered_since, self._awake_at = 0, 0.0, 0.0
-        self._holding = self._has_told = self._is_blind = False
+        self._holding = self._is_blind = False
+        self._untold_cause = ""
         command_type = COMMAND_TYPES[settings["command_message"]]
         self.create_subscription(command_type, "commands", self._on_command, STATES_QOS)
         self.create_subscription(
             DiagnosticArray, f"{CONTROLLER}/coefficients", self._on_coefficients, LATCHED_QOS
         )
+        self.create_subscription(Bool, GRAVITY_TOPIC, self._on_gravity, LATCHED_QOS)
         self._states = StateFeed(self, self._on_state)
         self.create_subscription(Empty, "~/release", self._on_release, STATES_QOS)
         self.every(BLIND_PERIOD, self._check_states)
@@ -139,15 +143,27 @@ class WatchdogNode(ConfiguredNode):
             return f"it is still reading the parameters of {forward.name}"
         return "" if forward.takes_our_commands else forward.objection
 
-    def _take_over(self) -> None:
+    def _take_over(self, cause: str = "the controller went quiet") -> None:
         forward = self._forward
         may_command = forward.is_vetted and forward.takes_our_commands
         if self._commanded_at is not None and not self._holding and may_command:
             self._holder.let_go()
-            self._holding, self._has_told = True, False
+            self._holding, self._untold_cause = True, cause
 
     def _stand_by(self, reason: str) -> None:
         self._standing_by = reason
+        if self._manager.was_switched_in and self._may_catch() and self._forward.is_known_to_fit:
+            self._commanded_at = time.monotonic()
+            self._take_over("nobody commands the forward controller")
+
+    def _may_catch(self) -> bool:
+        """An arm falls if it is switched to a forward controller that nobody commands."""
+        needs_us = self.settings["system"] == "mechanical" and self._holder.has_state
+        is_idle = self._commanded_at is None
+        return is_idle and needs_us and not self.settings["driver_compensates_gravity"]
+
+    def _on_gravity(self, message: Any) -> None:
+        self._holder.note_gravity(message.data)
 
     def _on_command(self, message: Any) -> None:
         if not self._holding:
@@ -172,11 +188,9 @@ class WatchdogNode(ConfiguredNode):
         if self._forward.takes_our_commands:
             self._commands.publish(self._forward.in_its_order(command), self._states.stamp)
         self._pulses.publish(Empty())
-        if not self._has_told:
-            self._has_told = True
-            self.get_logger().warning(
-                "the controller went quiet: holding until it is enabled again"
-            )
+        if self._untold_cause:
+            cause, self._untold_cause = self._untold_cause, ""
+            self.get_logger().warning(f"{cause}: holding until the controller is enabled")
 
     def _publish_diagnostics(self) -> None:
         mode = "holding" if self._holding else "idle" if self._commanded_at is None else "watching"

@@ -167,6 +167,16 @@ def test_a_start_far_ahead_is_reported_and_the_arm_brakes_meanwhile():
     assert "starts in" not in controller.diagnostics().message
 
 
+@pytest.mark.parametrize("velocities", [None, [0]])
+def test_nothing_moves_before_a_stamp_that_is_far_ahead(velocities):
+    axis = Axis()
+    axis.send([1], [0.6], velocities, start=4.0)
+    axis.run(3.99)
+    assert not any(axis.positions)
+    assert axis.run(1.5) == pytest.approx(0.6, abs=1e-3)
+    axis.check_limits()
+
+
 @pytest.mark.parametrize("by_setpoints", [False, True])
 def test_stop_brakes_smoothly_and_goes_on_tracking(by_setpoints):
     arm = resting()

@@ -102,6 +102,40 @@ def test_the_node_gives_the_checks_warnings_at_its_start_and_after_a_change(grap
     graph.wait(lambda: "which its friction may defeat" in controller.output, meanwhile=driver)
 
 
+def test_an_effort_limit_that_would_drop_the_arm_is_refused_while_it_commands(graph):
+    driver = Driver(graph)
+    graph.start("controller", "robot", **ROBOT, enabled=True)
+    graph.wait(lambda: driver.commands, meanwhile=driver)
+    assert "shoulder needs" in graph.set("limits.command", 5.0).reason
+    assert graph.set("limits.command", 60.0).successful
+    assert graph.set("enabled", False).successful
+    assert graph.set("limits.command", 5.0).successful
+
+
+def test_a_topic_without_states_is_named(graph):
+    controller = graph.start("controller", "robot", "-r", "joint_states:=typo", **ROBOT)
+    graph.wait(lambda: f"no state has come on {graph.namespace}/typo" in controller.output)
+
+
+def test_stop_outlasts_a_stream_of_single_points(graph):
+    driver = Driver(graph)
+    goals = graph.node.create_publisher(JointTrajectory, "spicl_controller/joint_trajectory", 10)
+    point = JointTrajectoryPoint(positions=driver.pose)
+    point.time_from_start.sec = 1
+    graph.start("controller", "robot", **ROBOT, enabled=True)
+    graph.wait(lambda: driver.commands and goals.get_subscription_count(), meanwhile=driver)
+    goal = JointTrajectory(joint_names=["shoulder", "elbow"], points=[point])
+    graph.node.create_timer(0.01, driver)
+    graph.node.create_timer(0.3, lambda: goals.publish(goal))
+    graph.spin(2.0)
+    assert graph.call("spicl_controller/stop").success
+    point.positions = [0.55, 1.0]
+    graph.wait(lambda: "stream was stopped" in graph.health()["refused_trajectory"])
+    assert list(driver.commands[-1].data) == pytest.approx(driver.gravity)
+    assert graph.call("spicl_controller/clear_fault").success
+    graph.wait(lambda: driver.commands[-1].data[0] > driver.gravity[0] + 2)
+
+
 def test_two_drivers_with_some_of_the_joints_each_are_merged(graph):
     driver, parts = Driver(graph), [(["elbow"], [1.0])]
     driver.messages = lambda: parts

@@ -90,6 +90,21 @@ def test_an_arm_that_moved_while_the_forward_controller_was_inactive_stays_there
     assert all(list(command.data) == expected for command in driver.commands)
 
 
+@pytest.mark.parametrize("interface", ["effort", "position"])
+def test_the_watchdog_catches_an_arm_that_is_switched_over_before_enabling(graph, interface):
+    manager, driver = Manager(graph), forward_controller(graph, interface)
+    graph.start("watchdog", "robot", *REMAP, **ROBOT)
+    graph.wait(lambda: manager.questions > 25, meanwhile=driver)
+    assert not driver.commands
+    manager.entry.state, manager.questions = "active", 0
+    if interface == "effort":
+        graph.wait(lambda: driver.commands, meanwhile=driver)
+        assert list(driver.commands[-1].data) == pytest.approx(driver.gravity)
+    else:
+        graph.wait(lambda: manager.questions > 25, meanwhile=driver)
+        assert not driver.commands
+
+
 def test_a_trajectory_is_refused_while_standing_by_and_kept_just_after_a_switch(graph):
     manager, driver = Manager(graph), forward_controller(graph, "effort")
     goals = graph.node.create_publisher(JointTrajectory, "spicl_controller/joint_trajectory", 1)

@@ -63,8 +63,9 @@ def test_a_killed_controller_leaves_the_arm_held(graph):
     robot = Robot(graph)
     robot.signal_controller(signal.SIGKILL)
     robot.check_that_it_stops()
-    robot.start("controller")
+    restarted = robot.start("controller")
     graph.wait_for_mode("disabled")
+    graph.wait(lambda: "; the watchdog holds the arm" in restarted.output)
 
 
 def test_a_hung_controller_wakes_up_disabled_and_the_user_may_enable_it(graph):
@@ -97,6 +98,28 @@ def test_when_both_end_the_arm_rests_under_the_last_command(graph, ending):
         plant.advance(robot.arm.commands[-1])
     assert np.abs(plant.position - robot.states[before].position).max() < 0.15
     assert np.abs(plant.measure().velocity).max() < 0.02
+
+
+def test_the_watchdog_learns_from_the_controller_that_the_driver_adds_gravity(graph):
+    environment = avoid_shared_memory()[0]
+    settings = {"limits.state_timeout": 0.0, "environment": environment}
+    watchdog = graph.start("watchdog", "arm", timeout=TIMEOUT, **settings)
+    controller = graph.start("controller", "arm", **settings)
+    graph.wait_for_mode("waiting")
+    graph.wait_for_mode("idle", "watchdog")
+    arm = PatientArm(graph, payload=0.0, driver_compensates_gravity=True)
+    graph.wait(lambda: "driver_compensates_gravity" in graph.health()["fault"])
+    graph.wait(lambda: graph.health("watchdog")["readiness"] == "ready")
+    arm.run(0.5)
+    here = arm.plant.position
+    controller.process.kill()
+    graph.wait_for_mode("holding", "watchdog")
+    watchdog.process.send_signal(signal.SIGINT)
+    graph.wait(lambda: watchdog.process.poll() is not None)
+    arm.run(0.02)
+    for _ in range(1000):
+        arm.plant.advance(arm.commands[-1])
+    assert arm.plant.position == pytest.approx(here, abs=0.03)
 
 
 class TidyDriver(Driver):

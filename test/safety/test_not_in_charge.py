@@ -67,15 +67,24 @@ def test_an_arm_that_was_jogged_does_not_dash_back(joint, move, seconds, pause):
     assert "is blocked" in arm.controller.fault
 
 
-def test_the_watchdogs_hold_stays_with_a_jogged_arm_too():
-    arm = resting(payload=0)
-    holder, plant = Holder(arm.controller.settings), arm.plant
+def hand_to_watchdog(arm, lost_share=0.0):
+    holder, random = Holder(arm.controller.settings), np.random.default_rng(0)
 
     def hold(t, state, _=None):
+        if holder.last_command is not None and random.random() < lost_share:
+            return holder.last_command
         holder.observe(t, state)
         return holder.hold()
 
     arm.controller.step = hold
+    return holder
+
+
+@pytest.mark.parametrize("lost_share", [0.0, 0.5])
+def test_the_watchdogs_hold_stays_with_a_jogged_arm_too(lost_share):
+    arm = resting(payload=0)
+    plant = arm.plant
+    hand_to_watchdog(arm, lost_share)
     seize(arm, 1.5, 0.3 * JOINT[1] + 0.3 * JOINT[3])
     here = plant.position
     arm.run(1)
@@ -136,6 +145,42 @@ def test_a_wrong_gravity_setting_is_named_before_the_arm_gets_far(setting, plant
     arm.run(0.5, follow_reference=False)
     assert arm.controller.mode == "tracking"
     assert "driver_compensates_gravity" in arm.controller.diagnostics().message
+
+
+@pytest.mark.parametrize("setting", [False, True])
+@pytest.mark.parametrize("last", ["hold", "tracking", "watchdog at once", "watchdog later"])
+def test_the_last_command_makes_up_for_a_gravity_setting_that_was_found_wrong(setting, last):
+    arm = with_gravity(setting, not setting, payload=0)
+    arm.run(1.5, follow_reference=False)
+    controller, plant = arm.controller, arm.plant
+    assert controller.driver_adds_gravity is (not setting)
+    if last == "tracking":
+        controller.clear_fault()
+        arm.run(0.5, follow_reference=False)
+    here = plant.position
+    if last.startswith("watchdog"):
+        holder = hand_to_watchdog(arm)
+        holder.note_gravity(controller.driver_adds_gravity)
+        holder.observe(plant.time - plant.period, plant.measure())
+        arm.run(1.0 if last == "watchdog later" else 0.0)
+        command = holder.blind(np.inf)
+    else:
+        command = controller.lose_states(np.inf)
+    for _ in range(1000):
+        plant.advance(command)
+    assert plant.position == pytest.approx(here, abs=0.03)
+
+
+def test_a_false_alarm_about_gravity_does_not_drop_the_arm():
+    arm = resting(payload=0)
+    holder, plant = hand_to_watchdog(arm), arm.plant
+    holder.note_gravity(driver_adds_it=True)
+    here = plant.position
+    arm.run(2)
+    command = holder.blind(np.inf)
+    for _ in range(1000):
+        plant.advance(command)
+    assert plant.position == pytest.approx(here, abs=0.15)
 
 
 @pytest.mark.parametrize("setting", [False, True])

@@ -76,20 +76,27 @@ class Carrier:
 
     def blind(self, last_seen: Array, q: Array, a: Array, is_proven: bool) -> Array:
         """With no feedback, a push that ended could not be shed. Only a weight is carried on."""
-        strength, step, correction = self._authority.strength, self._earlier, self._still
+        strength, step = self._authority.strength, self._earlier
         weight, modelled = self._model.weight(last_seen), self._bounded(q, self._still, a)
+        correction = lacking = self._model.lacking_gravity(last_seen)
         if self._held is not None:
             correction, step = self._carried - self._static(self._held_at), None
         elif step is not None:
             correction = self.offset.effort + step.feedback
-            if not is_proven and weight.any():
-                # A young model may split the right sum wrongly between weight and friction.
-                whole, modelled = correction + self._bounded(*step.desired), self._still
-                correction = whole - friction_in(whole, weight, step.velocity, strength)
+        # The gravity check may have been fooled, so the effort that was acting must agree with it.
+        does_lack = bool(correction @ lacking > lacking @ lacking / 2.0)
+        correction, gravity = (
+            correction - does_lack * lacking,
+            does_lack * self._model.lacking_gravity(q),
+        )
+        if step is not None and not is_proven and weight.any():
+            # A young model may split the right sum wrongly between weight and friction.
+            whole, modelled = correction + self._bounded(*step.desired), self._still
+            correction = whole - friction_in(whole, weight, step.velocity, strength)
         load, mass = borne_out(modelled, correction), 0.0
         if step is None or is_on_track(step.error) or keeps_pace(step):
             mass = least_mass(modelled + correction - load, weight, strength)
-        return load + self._authority.offset.clip(mass * self._model.weight(q))
+        return gravity + load + self._authority.offset.clip(mass * self._model.weight(q))
 
     def _bounded(self, q: Array, v: Array, a: Array) -> Array:
         """The learned effort, and none for a joint whose terms have no value here."""
@@ -103,7 +110,7 @@ class Carrier:
         """What was acting beyond the URDF's gravity, a step before the one that may be a fault."""
         static, step = self._static(position), self._earlier
         if step is None:
-            return static
+            return static + self._model.lacking_gravity(np.array(position))
         if is_on_track(step.error):
             return static + self.offset.effort
         return borne_out(static, self.offset.effort + step.feedback)

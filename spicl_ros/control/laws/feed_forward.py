@@ -15,6 +15,7 @@ class FeedForward:
     def __init__(self, equations: Mechanical) -> None:
         self._body, self._layout = equations.body, equations.terms.layout
         self._leaves_out_gravity = equations.leaves_out_gravity
+        self.driver_adds_gravity: bool | None = None
         self._widths = (equations.stiction_speed / 2 + 1e-12).tolist()
         library = equations.terms.library
         variables = [*library.variables, "w"]
@@ -37,6 +38,12 @@ class FeedForward:
             return np.zeros(len(q))
         effort = self._body.effort(q, v, a)
         return effort - self._body.gravity(q) if self._leaves_out_gravity else effort
+
+    def lacking_gravity(self, q: Array) -> Array:
+        """What `known` lacks, if the driver has turned out not to be as the settings say."""
+        if self._body is None or self.driver_adds_gravity is None:
+            return np.zeros(len(q))
+        return (self._leaves_out_gravity - self.driver_adds_gravity) * self._body.gravity(q)
 
     def weight(self, q: Array) -> Array:
         """The effort that holds one kilogram of payload. With no URDF, none is known."""

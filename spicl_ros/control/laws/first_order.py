@@ -31,7 +31,7 @@ class FirstOrderLaw:
     β is each equation's `Credence`. The paper's memories go with the paper's law, which has β = 1.
     """
 
-    acceleration = leaps = give_way = None
+    acceleration = leaps = give_way = driver_adds_gravity = None
     burst_seconds, longest_pause = 0.0, math.inf
 
     def __init__(self, equations: FirstOrder, settings: Settings) -> None:
@@ -118,6 +118,9 @@ class FirstOrderLaw:
     def blind(self, silence: float) -> Array:
         """Nothing: with no feedback, a command would drive the state away."""
         return np.zeros(len(self.bounds.effort))
+
+    def note_gravity(self, driver_adds_it: bool) -> None:
+        pass
 
     def let_go(self) -> None:
         pass

@@ -64,6 +64,13 @@ class Law(Reading, Holding, Teaching, Protocol):
     def acceleration(self) -> Array | None:
         """The setpoint's limit, if the machine has inertia."""
 
+    @property
+    def driver_adds_gravity(self) -> bool | None:
+        """What the motion has shown, once that contradicts the settings."""
+
+    def note_gravity(self, driver_adds_it: bool) -> None:
+        """From now on, holds make up for a setting that says otherwise."""
+
     def tune(self, settings: Settings) -> None:
         """Take new feedback gains, or raise ConfigError and change nothing."""
 

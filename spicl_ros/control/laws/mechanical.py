@@ -114,6 +114,13 @@ class MechanicalLaw:
             found.append(self._gravity_check.verdict)
         return found
 
+    @property
+    def driver_adds_gravity(self) -> bool | None:
+        return self._model.driver_adds_gravity
+
+    def note_gravity(self, driver_adds_it: bool) -> None:
+        self._model.driver_adds_gravity = driver_adds_it
+
     def use(self, theta: Array, is_proven: bool = False) -> None:
         self._model.use(theta)
         self._is_proven = is_proven
@@ -165,6 +172,7 @@ class MechanicalLaw:
             strength = self.authority.strength
             missing = check.missing_effort(step.position, step.velocity, command, elapsed, strength)
             if missing is not None:
+                self.note_gravity(not self.equations.leaves_out_gravity)
                 carrier.hold_with(missing, step.position)
                 raise Fault(check.verdict)
         if reason := self._obstacles.met(step, command, elapsed, self._is_proven and self._learns):

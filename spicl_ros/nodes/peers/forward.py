@@ -50,6 +50,11 @@ class ForwardController:
         return not (self._needs_efforts and self._interface in _NOT_EFFORTS)
 
     @property
+    def is_known_to_fit(self) -> bool:
+        """It has said that it takes efforts, for just our joints."""
+        return self._interface == "effort" and sorted(self._joints or []) == sorted(self._inputs)
+
+    @property
     def is_unread(self) -> bool:
         return self._joints is None and self._asker.is_served
 

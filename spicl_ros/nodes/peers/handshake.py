@@ -5,16 +5,18 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from std_msgs.msg import Empty, String
+from std_msgs.msg import Bool, Empty, String
 
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
-from spicl_ros.nodes.topics.messages import STATES_QOS
+from spicl_ros.nodes.topics.messages import LATCHED_QOS, STATES_QOS
 from spicl_ros.settings.table import WATCHDOG
 
 HANG_SECONDS = 0.05
 READINESS_PERIOD = 0.1
 READY = "ready"
 """What a watchdog says on `~/readiness` while it could take over. Otherwise it says why not."""
+
+GRAVITY_TOPIC = f"{WATCHDOG}/driver_adds_gravity"
 
 _SILENT_SECONDS = 5 * READINESS_PERIOD
 _LISTENING_SECONDS = 0.005
@@ -34,6 +36,8 @@ class WatchdogPeer:
         self._readiness = ""
         self._readiness_at = self._held_at = -math.inf
         self._releases = node.create_publisher(Empty, f"{WATCHDOG}/release", STATES_QOS)
+        self._gravity = node.create_publisher(Bool, GRAVITY_TOPIC, LATCHED_QOS)
+        self._told_of_gravity: bool | None = None
         node.create_subscription(Empty, f"{WATCHDOG}/holding", self._on_holding, STATES_QOS)
         node.create_subscription(String, f"{WATCHDOG}/readiness", self._on_readiness, STATES_QOS)
 
@@ -57,6 +61,12 @@ class WatchdogPeer:
     def release(self) -> None:
         self._releases_until = time.monotonic() + _RELEASING_SECONDS
         self._releases.publish(Empty())
+
+    def tell_of_gravity(self, driver_adds_it: bool | None) -> None:
+        """The watchdog reads the same file, so its setting is as wrong as ours."""
+        if driver_adds_it != self._told_of_gravity:
+            self._told_of_gravity = driver_adds_it
+            self._gravity.publish(Bool(data=driver_adds_it))
 
     def may_have_taken_over(self) -> bool:
         """Call often. True for a moment after a hang, when old states come before the news."""

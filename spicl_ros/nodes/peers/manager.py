@@ -27,7 +27,9 @@ class Manager:
     ) -> None:
         namespace, _, self._forward = forward.rpartition("/")
         self._matters, self._on_answer = matters, on_answer
-        self._was_listed = False
+        self._was_listed = self._was_idle = False
+        self.was_switched_in = False
+        """It was seen not to be in charge, and now is."""
         if not forward:
             return
         try:
@@ -55,6 +57,9 @@ class Manager:
             return
         states = {entry.name: entry.state for entry in answer.controller}
         self._was_listed |= self._forward in states
+        is_active = states.get(self._forward) == "active"
+        self._was_idle |= not is_active
+        self.was_switched_in = self._was_idle and is_active
         # A topic's owner that was never a controller may be a relay.
         state = states.get(self._forward, "unloaded" if self._was_listed else "active")
         self._on_answer("" if state == "active" else f"standing by: {self._forward} is {state}")

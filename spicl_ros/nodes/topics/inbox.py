@@ -6,14 +6,13 @@ from typing import Any
 from spicl_ros.control.controller import Controller
 from spicl_ros.control.modes import Mode
 from spicl_ros.errors import TrajectoryError
+from spicl_ros.motion.stop_latch import StopLatch
 from spicl_ros.nodes.topics.lock_step import STREAM
 from spicl_ros.nodes.topics.messages import read_trajectory
 
 FOLLOWING = (Mode.WAITING, Mode.TRACKING)
 
-_STREAM_PAUSE = 1.5
-"""Seconds without a piece, after which the next one begins another stream."""
-
+_STOPPED = "its stream was stopped; pause the stream, or call ~/clear_fault"
 _ANSWERS_TO_WAIT = 2
 """The first may be to a question that was asked before the controllers were switched."""
 
@@ -28,13 +27,18 @@ class Inbox:
         on_refused: Callable[[str, bool], None],
     ) -> None:
         self._controller, self._on_taken, self._on_refused = controller, on_taken, on_refused
-        self._ignored_at: float | None = None
+        self._pieces, self._others = StopLatch(is_stream=True), StopLatch(is_stream=False)
         self._kept: Any = None
         self._answers, self._stands_by = 0, False
 
     def receive(self, message: Any) -> None:
         """One that comes while standing by is kept: the news of a switch may be on its way."""
-        if message.header.frame_id == STREAM and self._ignores_piece():
+        now = self._controller.time or 0.0
+        if message.header.frame_id == STREAM:
+            if self._pieces.ignores(now) or self._controller.mode not in FOLLOWING:
+                return
+        elif self._others.ignores(now):
+            self._on_refused(_STOPPED, False)
             return
         if self._stands_by:
             self._answers = 0 if self._kept is None else self._answers
@@ -50,19 +54,16 @@ class Inbox:
             self._follow(message)
 
     def stop(self) -> None:
-        """The generator's next piece would undo a stop, so the rest of its stream is ignored."""
         self._controller.stop()
-        self._kept, self._ignored_at = None, self._controller.time
+        self._kept = None
+        if (now := self._controller.time) is not None:
+            self._pieces.stop(now)
+            self._others.stop(now)
         self._on_taken(False)
 
     def resume(self) -> None:
-        self._ignored_at = None
-
-    def _ignores_piece(self) -> bool:
-        now = self._controller.time or 0.0
-        if self._ignored_at is not None:
-            self._ignored_at = now if now - self._ignored_at < _STREAM_PAUSE else None
-        return self._ignored_at is not None or self._controller.mode not in FOLLOWING
+        self._pieces.release()
+        self._others.release()
 
     def _follow(self, message: Any) -> None:
         is_piece = message.header.frame_id == STREAM

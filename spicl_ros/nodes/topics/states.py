@@ -19,6 +19,8 @@ BLIND_PERIOD = 0.02
 
 _STOPPED_CLOCK_SECONDS = 0.5
 _MISSING_SECONDS = 1.0
+_FIRST_STATE_SECONDS = 10.0
+"""A driver that is launched with us may take this long to start."""
 
 
 class StateFeed:
@@ -32,7 +34,7 @@ class StateFeed:
         self._header: Any = None
         self._usable_at: float | None = None
         self._partial_since: float | None = None
-        self._looked_stale = False
+        self._looked_stale, self._began_at = False, time.monotonic()
         self._uses_sim_time = node.get_parameter("use_sim_time").value
         self._sim_time = self._sim_time_changed_at = 0.0
         self._topic = node.create_subscription(
@@ -46,6 +48,9 @@ class StateFeed:
     @property
     def warning(self) -> str:
         since = self._partial_since
+        if since is None and self._header is None:
+            is_late = time.monotonic() - self._began_at > _FIRST_STATE_SECONDS
+            return f"no state has come on {self._topic}" if is_late else ""
         if since is None or time.monotonic() - since < _MISSING_SECONDS:
             return ""
         return f"no state on {self._topic} has {', '.join(self._merger.unheard)}"
