@@ -53,7 +53,7 @@ setup(
         "robot": ["mujoco>=3.3", "pin"],
         "bags": ["rosbags"],
         # The launch_testing plugin of a ROS installation aborts pytest 9.
-        "test": ["hypothesis", "pytest==8.3.*"],
+        "test": ["hypothesis", "pytest==8.3.*", "pytest-xdist>=3.2"],
         "lint": ["import-linter>=2.5", "mypy", "ruff", "types-PyYAML"],
         "bench": ["pysindy"],
     },

@@ -251,7 +251,8 @@ class Controller:
                 modes.fail(str(fault))
                 self._hold.begin(position, before=self._position)
         self._scheduler.interrupt()
-        command = self._hold.command(measured, self._limits, self._command, self._intake.turn)
+        elapsed, turn = self._intake.elapsed, self._intake.turn
+        command = self._hold.command(measured, self._limits, self._command, elapsed, turn)
         self._error = list(map(operator.sub, self._hold.target, position))
         return command
 

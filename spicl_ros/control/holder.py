@@ -70,8 +70,10 @@ class Holder:
 
     def hold(self) -> Array:
         assert self._measured is not None
-        previous, elapsed = self.last_command, self._intake.turn
-        self.last_command = self._hold.command(self._measured, self._limits, previous, elapsed)
+        previous, elapsed = self.last_command, self._intake.elapsed
+        self.last_command = self._hold.command(
+            self._measured, self._limits, previous, elapsed, elapsed
+        )
         return self.last_command
 
     def blind(self, elapsed: float, silence: float = math.inf) -> Array:

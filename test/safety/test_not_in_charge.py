@@ -67,6 +67,23 @@ def test_an_arm_that_was_jogged_does_not_dash_back(joint, move, seconds, pause):
     assert "is blocked" in arm.controller.fault
 
 
+def test_a_hold_stays_with_a_jogged_arm_although_states_are_repeated():
+    arm, random = resting(payload=0), np.random.default_rng(0)
+    controller = arm.controller
+    controller.lose_states(0.002)
+
+    def step(t, state):
+        for _ in range(random.integers(3)):
+            controller.step(t, state)
+        return controller.step(t, state)
+
+    seize(arm, 1.5, 0.3 * JOINT[1] + 0.3 * JOINT[3], step=step)
+    here = arm.plant.position
+    arm.run(1, follow_reference=False)
+    assert max(arm.speeds) < 0.5
+    assert arm.plant.position == pytest.approx(here, abs=0.045)
+
+
 def hand_to_watchdog(arm, lost_share=0.0):
     holder, random = Holder(arm.controller.settings), np.random.default_rng(0)
 

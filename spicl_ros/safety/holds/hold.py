@@ -43,15 +43,21 @@ class Hold:
             self._law.give_way.restart()
 
     def command(
-        self, measured: Measurement, limits: Limits, previous: Array | None, elapsed: float
+        self,
+        measured: Measurement,
+        limits: Limits,
+        previous: Array | None,
+        elapsed: float,
+        turn: float,
     ) -> Array:
+        """The last state came `elapsed` seconds ago, and the previous command `turn`."""
         q, give_way = measured.position, self._law.give_way
         if not self.target or self._was_a_glitch(q):
             self.begin(q)
         if give_way is not None:
             self.target = give_way.target(self.target, q, elapsed, self._is_limited)
         with np.errstate(all="ignore"):
-            return self._limited(self._law.hold(measured, self.target), limits, previous, elapsed)
+            return self._limited(self._law.hold(measured, self.target), limits, previous, turn)
 
     def blind(
         self, silence: float, limits: Limits, previous: Array | None, elapsed: float
