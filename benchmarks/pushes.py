@@ -103,12 +103,13 @@ def endure(arm: arms.Case, event: Push | Table) -> dict[str, Any]:
     link = controller.equations.urdf.child_link(controller.joints[event.joint])
     stops_at = event.start - _RESTS_BEFORE if event.at_rest else math.inf
     end = event.start + event.seconds
-    rows, models = [], {}
+    rows, models, held_before = [], {}, False
     while (t := plant.time) < end + _RECOVERY_SECONDS + _COMPARED_SECONDS:
         setpoint, before = braked(reference, t, stops_at), plant.position
         for moment in (event.start, end + _RECOVERY_SECONDS):
             if t >= moment and moment not in models:
                 models[moment] = controller.model.coefficients
+        held_before |= t < event.start and bool(controller.fault)
         if event.start <= t < end:
             event.act(plant, link)
         plant.advance(controller.step(t, plant.measure(), setpoint))
@@ -120,15 +121,12 @@ def endure(arm: arms.Case, event: Push | Table) -> dict[str, Any]:
     later = times >= end + _RECOVERY_SECONDS
     first, last = models.values()
     masses = [model["payload"].get("mass", 0.0) for model in (first, last)]
-    frictions = [
-        [model[j].get("sign(v)", 0.0) for j in controller.joints] for model in (first, last)
-    ]
     return {
         "speed over plan": excess[times >= event.start].max(),
         "error before": math.sqrt(squares[earlier].mean()),
         "error after": math.sqrt(squares[later].mean()),
         "payload moved": abs(masses[1] - masses[0]),
-        "friction moved": np.abs(np.diff(frictions, axis=0)).max() / np.max(frictions[0]),
+        "held before": held_before,
         "fault": controller.fault,
         "last speed": speeds[later].max(),
         "changes": controller.diagnostics().values["plant_changes"],
@@ -137,7 +135,7 @@ def endure(arm: arms.Case, event: Push | Table) -> dict[str, Any]:
 
 def has_recovered(result: dict[str, Any]) -> bool:
     if result["fault"]:
-        return result["last speed"] < 0.01
+        return result["last speed"] < 0.01 and not result["held before"]
     return result["error after"] <= 2 * result["error before"] and result["payload moved"] <= 0.3
 
 

@@ -143,6 +143,13 @@ def test_real_arms_against_pid(data, place):
     check_against_pid(arms.arms(data / "robots")[place])
 
 
+def test_a_weak_wrist_with_stiction_is_not_taken_for_blocked(data):
+    panda = arms.arms(data / "robots")[1].but("worn", mass_error=0.15, stribeck=0.3)
+    controller = panda.controller()
+    arms.drive(replace(panda, duration=4.0), controller)
+    assert controller.fault == ""
+
+
 def test_a_new_payload_is_weighed_within_five_seconds():
     arm = Arm(payload_changes=[8, 0.6], driver_compensates_gravity=True)
     arm.run(8)

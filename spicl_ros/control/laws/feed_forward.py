@@ -21,6 +21,7 @@ class FeedForward:
         variables = [*library.variables, "w"]
         ramp = {parse("sign(v)", variables): parse("v/max(abs(v), w)", variables)}
         terms = [term.xreplace(ramp) for term in library.expressions]
+        self._coulomb = library.index("sign(v)")
         self._terms = Formulas(terms, variables)
         names = [f"c{place}" for place in range(len(terms))]
         total = sum(sympy.Symbol(name) * term for name, term in zip(names, terms, strict=True))
@@ -31,6 +32,13 @@ class FeedForward:
         self._coefficients = theta[:own].reshape(self._layout.rows, -1).T.tolist()
         if self._body is not None:
             self._body.correct(theta[own:])
+
+    @property
+    def has_friction(self) -> list[bool]:
+        """Whether each joint's model has Coulomb friction."""
+        if self._coulomb is None:
+            return [False] * self._layout.rows
+        return [value > 0.0 for value in self._coefficients[self._coulomb]]
 
     def known(self, q: Array, v: Array, a: Array) -> Array:
         """The URDF's effort, in which θ̂ has no part."""

@@ -124,6 +124,7 @@ class MechanicalLaw:
     def use(self, theta: Array, is_proven: bool = False) -> None:
         self._model.use(theta)
         self._is_proven = is_proven
+        self._obstacles.note_friction([is_proven and has for has in self._model.has_friction])
         self._carrier.note_new_model()
 
     def read(self, state: State) -> Measurement | None:

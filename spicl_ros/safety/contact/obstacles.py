@@ -40,6 +40,9 @@ class Obstacles:
         self._collision.tune(damping, authority.capacity)
         self._stall.tune(authority.stall, authority.capacity)
 
+    def note_friction(self, is_known: list[bool]) -> None:
+        self._stall.knows_friction = is_known
+
     def restart(self) -> None:
         self._plan: list[float] = []
         self._catching_up = 0.0

@@ -18,12 +18,16 @@ _SAGGING_SECONDS = 0.5
 
 @dataclass(slots=True)
 class _Joint:
-    """Its position and error when it last moved, and the spare effort that it is excused."""
+    """Its position and error when it last moved, and the spare effort that it is excused.
+
+    `heading` is the sign of its last move, or 0 if it has made none of its own.
+    """
 
     position: float
     error: float
     excused: float
     excused_in_step: float
+    heading: float = 0.0
     behind_for: float = 0.0
     strained_for: float = 0.0
 
@@ -36,6 +40,7 @@ class _Joint:
             if not self.behind_for:
                 self.excused_in_step = spare
             self.position, self.error, self.excused = position, error, spare
+            self.heading = math.copysign(self.behind_for < _SAGGING_SECONDS, move)
         if self.behind_for >= _SAGGING_SECONDS and (abs(move) >= _PLAY or abs(error) > _FAR):
             self.excused = self.excused_in_step
 
@@ -43,11 +48,14 @@ class _Joint:
 class Stall:
     """Counts the effort that a joint has been given since it last obeyed.
 
-    That needs no model of the load, because whatever the joint carried then is left out.
+    That needs no model of the load, because whatever the joint carried then is left out. A joint
+    that turns round must undo its friction and then beat it, so until the model supplies that
+    friction, it is allowed twice the effort.
     """
 
     def __init__(self, size: int) -> None:
         self._size = size
+        self.knows_friction = [False] * size
         self.restart()
 
     def tune(self, effort: Array, capacity: Array) -> None:
@@ -82,7 +90,8 @@ class Stall:
                 joint.strained_for = 0.0
                 continue
             towards = math.copysign(1.0, e)
-            strains = towards * (spare - joint.excused) > more
+            turns_round = towards * joint.heading < 0.0 and not self.knows_friction[index]
+            strains = towards * (spare - joint.excused) > more * (1 + turns_round)
             strains |= joint.behind_for >= _SAGGING_SECONDS and towards * whole >= most
             joint.strained_for = joint.strained_for + dt if strains else 0.0
             if joint.strained_for >= _PATIENCE:
