@@ -143,8 +143,11 @@ def test_real_arms_against_pid(data, place):
     check_against_pid(arms.arms(data / "robots")[place])
 
 
-def test_a_weak_wrist_with_stiction_is_not_taken_for_blocked(data):
-    panda = arms.arms(data / "robots")[1].but("worn", mass_error=0.15, stribeck=0.3)
+@pytest.mark.parametrize("payload", [1.3, 2.0])
+def test_a_weak_wrist_with_stiction_is_not_taken_for_blocked(data, payload):
+    panda = arms.arms(data / "robots")[1].but(
+        "worn", mass_error=0.15, stribeck=0.3, payload=payload
+    )
     controller = panda.controller()
     arms.drive(replace(panda, duration=4.0), controller)
     assert controller.fault == ""

@@ -3,28 +3,31 @@ import pytest
 
 from spicl_ros.safety.contact.stall import Stall
 
-ALLOWED, STEP, RISE = 2.0, 0.002, 1.0
+LIMITS, STEP = np.array([90.0, 12.0]), 0.002
 
 
-def effort_at_the_alarm(last_move, knows_friction):
-    """A joint moves a little, sticks short of its goal, and gets an effort that rises slowly."""
-    stall, nothing = Stall(1), np.zeros(1)
-    stall.tune(np.array([ALLOWED]), np.array([100.0]))
-    stall.knows_friction = [knows_friction]
-    for position in (0.0, last_move):
-        assert stall.stalled_joint(nothing, nothing, [position], [0.005], STEP) is None
-    for effort in np.arange(0.0, 10.0, RISE * STEP):
-        if stall.stalled_joint(np.array([effort]), nothing, [last_move], [0.05], STEP) == 0:
-            return effort
+def seconds_to_the_alarm(joint, effort, knows_friction):
+    """One joint sticks short of its goal, under this much more effort than it had."""
+    stall, nothing, only = Stall(2), np.zeros(2), np.eye(2)[joint]
+    stall.tune(0.2 * LIMITS, LIMITS)
+    stall.knows_friction = [knows_friction] * 2
+    for step in range(1, 1000):
+        if stall.stalled_joint(effort * only, nothing, [0, 0], list(0.05 * only), STEP) == joint:
+            return step * STEP
     return np.inf
 
 
 @pytest.mark.parametrize(
-    ("last_move", "knows_friction", "allowed"),
-    [(0.003, False, 1), (0.0, False, 1), (-0.003, True, 1), (-0.003, False, 2)],
+    ("joint", "effort", "knows_friction", "seconds"),
+    [
+        (1, 2.3, False, np.inf),
+        (1, 4.7, False, 0.4),
+        (1, 4.9, False, 0.1),
+        (1, 2.5, True, 0.1),
+        (0, 18.1, False, 0.1),
+    ],
 )
-def test_only_turning_round_against_unknown_friction_may_take_twice_the_effort(
-    last_move, knows_friction, allowed
+def test_an_effort_that_unknown_friction_could_hold_is_given_more_time(
+    joint, effort, knows_friction, seconds
 ):
-    expected = allowed * ALLOWED + 0.1 * RISE
-    assert effort_at_the_alarm(last_move, knows_friction) == pytest.approx(expected, abs=0.01)
+    assert seconds_to_the_alarm(joint, effort, knows_friction) == pytest.approx(seconds, abs=0.005)

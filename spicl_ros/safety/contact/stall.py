@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from spicl_ros.arrays import Array
 
 _PLAY = 0.002
@@ -12,24 +14,24 @@ _LEAST_ERROR, _FAR = 0.01, 0.2
 _PATIENCE = 0.1
 """Seconds. Any free joint has answered its effort by then, through any driver's delay."""
 
+_STICKING_PATIENCE = 0.4
+_WIDEST_STICKING = 0.06
+"""Of the strongest joint's limit. A wrist has nearly as much friction, and far less strength."""
+
 _SAGGING_SECONDS = 0.5
 """A load has stopped pushing a joint back by then. What goes on is dragging it."""
 
 
 @dataclass(slots=True)
 class _Joint:
-    """Its position and error when it last moved, and the spare effort that it is excused.
-
-    `heading` is the sign of its last move, or 0 if it has made none of its own.
-    """
+    """Its position and error when it last moved, and the spare effort that it is excused."""
 
     position: float
     error: float
     excused: float
     excused_in_step: float
-    heading: float = 0.0
     behind_for: float = 0.0
-    strained_for: float = 0.0
+    patience_used: float = 0.0
 
     def note(self, position: float, error: float, spare: float, dt: float) -> None:
         self.behind_for = self.behind_for + dt if abs(error) > _LEAST_ERROR else 0.0
@@ -40,7 +42,6 @@ class _Joint:
             if not self.behind_for:
                 self.excused_in_step = spare
             self.position, self.error, self.excused = position, error, spare
-            self.heading = math.copysign(self.behind_for < _SAGGING_SECONDS, move)
         if self.behind_for >= _SAGGING_SECONDS and (abs(move) >= _PLAY or abs(error) > _FAR):
             self.excused = self.excused_in_step
 
@@ -48,9 +49,10 @@ class _Joint:
 class Stall:
     """Counts the effort that a joint has been given since it last obeyed.
 
-    That needs no model of the load, because whatever the joint carried then is left out. A joint
-    that turns round must undo its friction and then beat it, so until the model supplies that
-    friction, it is allowed twice the effort.
+    That needs no model of the load, because whatever the joint carried then is left out.
+    A joint that turns round, or sets off under a load, must first undo its friction and then beat
+    it. So until the model supplies that friction, a weak joint gets more time for up to twice the
+    effort.
     """
 
     def __init__(self, size: int) -> None:
@@ -60,10 +62,8 @@ class Stall:
 
     def tune(self, effort: Array, capacity: Array) -> None:
         """`effort` more than before must move a joint, and so must `capacity`. 0: nothing must."""
-        self._limits = [
-            (more, most) if more else (math.inf, math.inf)
-            for more, most in zip(effort.tolist(), capacity.tolist(), strict=True)
-        ]
+        sticking = np.clip(_WIDEST_STICKING * capacity.max(), effort, 2.0 * effort)
+        self._limits = np.where(effort > 0.0, [effort, sticking, capacity], np.inf).T.tolist()
 
     def restart(self) -> None:
         self._joints: list[_Joint] = []
@@ -84,16 +84,20 @@ class Stall:
             self._joints = list(map(_Joint, position, error, before, before))
         efforts = zip(command.tolist(), (command - modelled).tolist(), strict=True)
         rows = zip(self._joints, position, error, efforts, self._limits, strict=True)
-        for index, (joint, q, e, (whole, spare), (more, most)) in enumerate(rows):
+        for index, (joint, q, e, (whole, spare), (more, sticking, most)) in enumerate(rows):
             joint.note(q, e, spare, dt)
             if not joint.behind_for:
-                joint.strained_for = 0.0
+                joint.patience_used = 0.0
                 continue
             towards = math.copysign(1.0, e)
-            turns_round = towards * joint.heading < 0.0 and not self.knows_friction[index]
-            strains = towards * (spare - joint.excused) > more * (1 + turns_round)
-            strains |= joint.behind_for >= _SAGGING_SECONDS and towards * whole >= most
-            joint.strained_for = joint.strained_for + dt if strains else 0.0
-            if joint.strained_for >= _PATIENCE:
+            strain = towards * (spare - joint.excused)
+            is_spent = joint.behind_for >= _SAGGING_SECONDS and towards * whole >= most
+            if is_spent or strain > (more if self.knows_friction[index] else sticking):
+                joint.patience_used += dt / _PATIENCE
+            elif strain > more:
+                joint.patience_used += dt / _STICKING_PATIENCE
+            else:
+                joint.patience_used = 0.0
+            if joint.patience_used >= 1.0:
                 return index
         return None
