@@ -67,6 +67,9 @@ class Estimator:
             choice = yield from fit.choose_terms(pace)
             yield from fit.judge(choice, pace)
             yield from contest.expect(ours)
+        elif pace.is_final and contest.fit.memory.total.counts.any():
+            # A search goes on from the last choice, so it may gain with no new window.
+            yield from contest.fit.refit(pace)
         yield from contest.prepare_rivals(pace)
 
     def step(self, drive: Drive) -> None:
