@@ -36,17 +36,21 @@ def advice(equations: Equations, settings: Settings, rate: float | None) -> list
     return found
 
 
-def check_that_it_holds(equations: Equations, settings: Settings, position: Array) -> None:
-    """Refuse a limits.command under which the arm would fall from where it stands."""
-    if not isinstance(equations, Mechanical) or equations.leaves_out_gravity:
+def check_that_it_holds(
+    equations: Equations, before: Settings, after: Settings, position: Array, command: Array
+) -> None:
+    """Refuse to lower limits.command below the arm's own weight, or the `command` in force."""
+    if not isinstance(equations, Mechanical):
         return
     if (urdf := equations.urdf) is None or (body := equations.body) is None:
         return
-    gravity, limits = np.abs(body.gravity(position)), effort_limit(settings, urdf.effort)
-    for joint in np.flatnonzero(gravity > limits):
+    gravity = body.gravity(position) * (not equations.leaves_out_gravity)
+    needed = np.maximum(np.abs(gravity), np.abs(command))
+    old, new = (effort_limit(settings, urdf.effort) for settings in (before, after))
+    for joint in np.flatnonzero(new < np.minimum(needed, old)):
         raise ConfigError(
-            f"limits.command: {equations.joints[joint]} needs {gravity[joint]:.3g} against "
-            f"gravity now, and would fall at {limits[joint]:g}"
+            f"limits.command: {equations.joints[joint]} needs {needed[joint]:.3g} now, "
+            f"and could fall at {new[joint]:g}"
         )
 
 

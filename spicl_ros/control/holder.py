@@ -29,6 +29,8 @@ class Holder:
         self._intake, self._hold = Intake(self._law), Hold(self._law)
         self._measured: Measurement | None = None
         self.last_command: Array | None = None
+        self._is_anothers = False
+        self._driver_adds_gravity: bool | None = None
 
     @property
     def has_state(self) -> bool:
@@ -51,7 +53,11 @@ class Holder:
 
     def note_gravity(self, driver_adds_it: bool) -> None:
         """Take what the controller has found of the driver, which the settings may contradict."""
-        self._law.note_gravity(driver_adds_it)
+        self._driver_adds_gravity = driver_adds_it
+
+    def hear(self, command: Array) -> None:
+        """Take another node's command."""
+        self.last_command, self._is_anothers = command, True
 
     def observe(self, t: float, state: State) -> bool:
         """Take a state, if it is usable and new."""
@@ -70,7 +76,7 @@ class Holder:
 
     def hold(self) -> Array:
         assert self._measured is not None
-        previous, elapsed = self.last_command, self._intake.elapsed
+        previous, elapsed = self._take_last_command(), self._intake.elapsed
         self.last_command = self._hold.command(
             self._measured, self._limits, previous, elapsed, elapsed
         )
@@ -78,8 +84,17 @@ class Holder:
 
     def blind(self, elapsed: float, silence: float = math.inf) -> Array:
         """`elapsed` seconds after the last command, and `silence` after the last state."""
-        self.last_command = self._hold.blind(silence, self._limits, self.last_command, elapsed)
+        self.last_command = self._hold.blind(
+            silence, self._limits, self._take_last_command(), elapsed
+        )
         return self.last_command
+
+    def _take_last_command(self) -> Array | None:
+        command, verdict = self.last_command, self._driver_adds_gravity
+        if self._is_anothers and command is not None and verdict is not None:
+            self._law.note_gravity(verdict, command)
+        self._is_anothers = False
+        return command
 
 
 def _controller_settings(watchdog: Mapping[str, object]) -> Settings:

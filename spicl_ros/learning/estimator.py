@@ -50,7 +50,7 @@ class Estimator:
         for contest in self._contests:
             contest.fit.seconds_watched += self._collector.seconds_since_review
         windows = self._collector.take()
-        pace = Pace(self._gains, self._collector.overlap, is_final=not self._is_live)
+        pace = Pace(self._gains, self._collector.overlap, is_log=not self._is_live)
         yield
         for contest in self._contests:
             yield from self._review_block(contest, windows.of_rows(contest.rows), pace)
@@ -67,7 +67,7 @@ class Estimator:
             choice = yield from fit.choose_terms(pace)
             yield from fit.judge(choice, pace)
             yield from contest.expect(ours)
-        elif pace.is_final and contest.fit.memory.total.counts.any():
+        elif pace.is_log and contest.fit.memory.total.counts.any():
             # A search goes on from the last choice, so it may gain with no new window.
             yield from contest.fit.refit(pace)
         yield from contest.prepare_rivals(pace)

@@ -30,12 +30,12 @@ _FEWEST_WINDOWS = 20.0
 
 
 class Pace(NamedTuple):
-    """overlap: how many windows share a sample. is_final: the end of a log, where no command
+    """overlap: how many windows share a sample. is_log: of a recording, where no command
     rests on the fit, so it is searched thoroughly, judged at once, and shown as it is."""
 
     gains: Gains
     overlap: float
-    is_final: bool
+    is_log: bool
 
 
 class Fit:
@@ -121,7 +121,7 @@ class Fit:
         problem, total = self._problem, self.memory.total
         yield
         self.residual = Residual.of(total, self._layout, self._precisions)
-        thorough = pace.is_final or self.seconds >= self._next_search
+        thorough = pace.is_log or self.seconds >= self._next_search
         if thorough:
             self._next_search = self.seconds * _GROWTH_BETWEEN_SEARCHES
         yield
@@ -134,7 +134,7 @@ class Fit:
         if (choice.changed & problem.named).any():
             self._steady_seconds = 0.0
         self.theta = choice.theta
-        if problem.nearest_possible and not pace.is_final:
+        if problem.nearest_possible and not pace.is_log:
             self.theta = fit_within(
                 problem.nearest_possible, choice.theta, choice.scaled, choice.sizes
             )
@@ -158,7 +158,7 @@ class Fit:
             fits_poorly=bool((self.misfit(self.theta) > allowed).any()),
             has_indistinct_terms=bool(self.indistinct.any()),
             steady_seconds=self._steady_seconds,
-            watched_seconds=np.inf if pace.is_final else self.seconds_watched,
+            watched_seconds=np.inf if pace.is_log else self.seconds_watched,
         )
 
     def refit(self, pace: Pace) -> Work[None]:
@@ -173,7 +173,7 @@ class Fit:
     def _weigh(self, pace: Pace) -> Array:
         """Weight each equation by what a term must remove from it. Gives the terms' prices."""
         problem, total = self._problem, self.memory.total
-        doubt = 0.0 if pace.is_final else _WINDOWS_OF_DOUBT * pace.overlap * self._probation.error
+        doubt = 0.0 if pace.is_log else _WINDOWS_OF_DOUBT * pace.overlap * self._probation.error
         thresholds = self.residual.thresholds(total, pace.overlap, problem.smallest_share)
         self._precisions = 1.0 / (thresholds + doubt)
         heard = total.counts >= min(_FEWEST_WINDOWS, total.counts.max())

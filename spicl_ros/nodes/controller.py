@@ -11,6 +11,7 @@ from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 from trajectory_msgs.msg import JointTrajectory
 
+from spicl_ros.arrays import Array
 from spicl_ros.control.advice import check_that_it_holds
 from spicl_ros.control.controller import Controller
 from spicl_ros.control.modes import Mode
@@ -47,7 +48,7 @@ class ControllerNode(ConfiguredNode):
         )
         self._doubts: list[str] = []
         self._disabled_because = ""
-        self._state: State | None = None
+        self._latest: tuple[State, Array] | None = None
         inbox = Inbox(controller, self._on_trajectory_taken, self._reporter.refused_trajectory)
         self._inbox = inbox
         Manager(self, self._forward.name, lambda: self.settings["enabled"], inbox.stand_by)
@@ -68,9 +69,10 @@ class ControllerNode(ConfiguredNode):
         obstacle = self._obstacle()
         if changes.get("enabled") and obstacle and self._watchdog.holds:
             raise ConfigError(f"enabled: the watchdog keeps the arm, because {obstacle}; try again")
-        if "limits.command" in changes and self._is_commanding() and self._state is not None:
-            settings, position = self.settings.changed_live(changes), np.array(self._state.position)
-            check_that_it_holds(self._controller.equations, settings, position)
+        if "limits.command" in changes and self._is_commanding() and self._latest is not None:
+            (state, command), changed = self._latest, self.settings.changed_live(changes)
+            equations, position = self._controller.equations, np.array(state.position)
+            check_that_it_holds(equations, self.settings, changed, position, command)
         self._controller.set_parameters(changes)
         if changes.get("enabled"):
             self._disabled_because = ""
@@ -104,7 +106,7 @@ class ControllerNode(ConfiguredNode):
             self._commands.publish(command, header.stamp)
         if controller.time != before:
             self._states.mark_usable()
-            self._state = state
+            self._latest = state, command
         controller.learn()
         self._reporter.step_took(time.perf_counter() - began)
 

@@ -169,7 +169,7 @@ class WatchdogNode(ConfiguredNode):
         if not self._holding:
             self._commanded_at, self._unanswered = time.monotonic(), 0
             with contextlib.suppress(StateError):
-                self._holder.last_command = self._reader.read_command(message)
+                self._holder.hear(self._reader.read_command(message))
 
     def _on_coefficients(self, message: Any) -> None:
         # A controller that has just started knows less than the one that ended.

@@ -110,6 +110,9 @@ def test_an_effort_limit_that_would_drop_the_arm_is_refused_while_it_commands(gr
     assert graph.set("limits.command", 60.0).successful
     assert graph.set("enabled", False).successful
     assert graph.set("limits.command", 5.0).successful
+    assert graph.set("enabled", True).successful
+    graph.wait_for_mode("tracking", meanwhile=driver)
+    assert graph.set("limits.command", 6.0).successful
 
 
 def test_a_topic_without_states_is_named(graph):

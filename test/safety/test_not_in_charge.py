@@ -84,6 +84,21 @@ def test_a_hold_stays_with_a_jogged_arm_although_states_are_repeated():
     assert arm.plant.position == pytest.approx(here, abs=0.045)
 
 
+@pytest.mark.parametrize("is_watchdog", [False, True])
+def test_the_rate_limit_holds_when_states_return_after_blind_commands(is_watchdog):
+    arm = resting(payload=0, limits__command_rate=100)
+    plant, blind = arm.plant, arm.controller.lose_states
+    if is_watchdog:
+        blind = hand_to_watchdog(arm).blind
+        arm.run(0.1)
+    for _ in range(20):
+        last = blind(0.02)
+    state = plant.measure()
+    state.velocity += 0.5
+    step = np.abs(arm.controller.step(plant.time + 0.4, state) - last).max()
+    assert step == pytest.approx(100 * 0.02)
+
+
 def hand_to_watchdog(arm, lost_share=0.0):
     holder, random = Holder(arm.controller.settings), np.random.default_rng(0)
 
@@ -178,6 +193,7 @@ def test_the_last_command_makes_up_for_a_gravity_setting_that_was_found_wrong(se
     if last.startswith("watchdog"):
         holder = hand_to_watchdog(arm)
         holder.note_gravity(controller.driver_adds_gravity)
+        holder.hear(arm.commands[-1])
         holder.observe(plant.time - plant.period, plant.measure())
         arm.run(1.0 if last == "watchdog later" else 0.0)
         command = holder.blind(np.inf)
@@ -188,16 +204,19 @@ def test_the_last_command_makes_up_for_a_gravity_setting_that_was_found_wrong(se
     assert plant.position == pytest.approx(here, abs=0.03)
 
 
-def test_a_false_alarm_about_gravity_does_not_drop_the_arm():
+@pytest.mark.parametrize("held_for", [0.0, 2.0])
+def test_a_false_alarm_about_gravity_does_not_drop_the_arm(held_for):
     arm = resting(payload=0)
     holder, plant = hand_to_watchdog(arm), arm.plant
     holder.note_gravity(driver_adds_it=True)
+    holder.hear(arm.commands[-1])
+    holder.observe(plant.time - plant.period, plant.measure())
     here = plant.position
-    arm.run(2)
+    arm.run(held_for)
     command = holder.blind(np.inf)
     for _ in range(1000):
         plant.advance(command)
-    assert plant.position == pytest.approx(here, abs=0.15)
+    assert plant.position == pytest.approx(here, abs=0.03)
 
 
 @pytest.mark.parametrize("setting", [False, True])

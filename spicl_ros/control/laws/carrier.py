@@ -9,6 +9,7 @@ from spicl_ros.safety.authority import Authority
 from spicl_ros.safety.contact.obstacles import Step
 from spicl_ros.safety.holds.held_load import (
     HeldLoad,
+    accounts_for,
     borne_out,
     friction_in,
     is_on_track,
@@ -84,7 +85,7 @@ class Carrier:
         elif step is not None:
             correction = self.offset.effort + step.feedback
         # The gravity check may have been fooled, so the effort that was acting must agree with it.
-        does_lack = bool(correction @ lacking > lacking @ lacking / 2.0)
+        does_lack = accounts_for(lacking, correction)
         correction, gravity = (
             correction - does_lack * lacking,
             does_lack * self._model.lacking_gravity(q),
@@ -97,6 +98,12 @@ class Carrier:
         if step is None or is_on_track(step.error) or keeps_pace(step):
             mass = least_mass(modelled + correction - load, weight, strength)
         return gravity + load + self._authority.offset.clip(mass * self._model.weight(q))
+
+    def agrees_on_gravity(self, position: Floats, command: Array) -> bool:
+        """Whether another node's command holds the gravity torque that ours is said to lack."""
+        q = np.array(position)
+        modelled = self._model.known(q, self._still, self._still) + self._static(position)
+        return accounts_for(self._model.lacking_gravity(q), command - modelled)
 
     def _bounded(self, q: Array, v: Array, a: Array) -> Array:
         """The learned effort, and none for a joint whose terms have no value here."""

@@ -119,7 +119,7 @@ class FirstOrderLaw:
         """Nothing: with no feedback, a command would drive the state away."""
         return np.zeros(len(self.bounds.effort))
 
-    def note_gravity(self, driver_adds_it: bool) -> None:
+    def note_gravity(self, driver_adds_it: bool, command: Array) -> None:
         pass
 
     def let_go(self) -> None:

@@ -68,8 +68,8 @@ class Law(Reading, Holding, Teaching, Protocol):
     def driver_adds_gravity(self) -> bool | None:
         """What the motion has shown, once that contradicts the settings."""
 
-    def note_gravity(self, driver_adds_it: bool) -> None:
-        """From now on, holds make up for a setting that says otherwise."""
+    def note_gravity(self, driver_adds_it: bool, command: Array) -> None:
+        """Holds make up for a setting that says otherwise, if the `command` in force did so."""
 
     def tune(self, settings: Settings) -> None:
         """Take new feedback gains, or raise ConfigError and change nothing."""

@@ -118,8 +118,10 @@ class MechanicalLaw:
     def driver_adds_gravity(self) -> bool | None:
         return self._model.driver_adds_gravity
 
-    def note_gravity(self, driver_adds_it: bool) -> None:
+    def note_gravity(self, driver_adds_it: bool, command: Array) -> None:
         self._model.driver_adds_gravity = driver_adds_it
+        if not self._carrier.agrees_on_gravity(self._measured.position, command):
+            self._model.driver_adds_gravity = None
 
     def use(self, theta: Array, is_proven: bool = False) -> None:
         self._model.use(theta)
@@ -173,7 +175,7 @@ class MechanicalLaw:
             strength = self.authority.strength
             missing = check.missing_effort(step.position, step.velocity, command, elapsed, strength)
             if missing is not None:
-                self.note_gravity(not self.equations.leaves_out_gravity)
+                self._model.driver_adds_gravity = not self.equations.leaves_out_gravity
                 carrier.hold_with(missing, step.position)
                 raise Fault(check.verdict)
         if reason := self._obstacles.met(step, command, elapsed, self._is_proven and self._learns):

@@ -46,7 +46,7 @@ _REPAIR_SECONDS = 4.0
 """An empty memory needs this long to find its terms, and any shorter one fits too easily."""
 
 _LASTING_SECONDS = 20.0
-"""An account that predicts only roughly must outlast any push, or the push would be learned."""
+"""An account that predicts only roughly should outlast a push, or the push would be learned."""
 
 _TRIAL_SECONDS = 1.2
 """A fit to a push goes on predicting it for a moment. This is long enough for it to fail."""

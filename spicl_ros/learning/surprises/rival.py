@@ -13,7 +13,7 @@ from spicl_ros.learning.pieces import Work
 from spicl_ros.learning.surprises.allowance import Allowance
 
 _WINDOWS_ACROSS_A_CHANGE = 0.5
-"""For this many T after the review that saw a change, a window may still reach back before it."""
+"""Times T. A rival skips its first windows, which reach farthest back before the change."""
 
 _CLEAR_WIN = 0.25
 """Of the incumbent's squared error. Two models that are about as good must not trade places."""

@@ -63,6 +63,11 @@ def borne_out(modelled: Array, correction: Array) -> Array:
     return np.clip(modelled + correction, np.minimum(modelled, 0.0), np.maximum(modelled, 0.0))
 
 
+def accounts_for(claim: Array, effort: Array) -> bool:
+    """Whether an effort is nearer to the claim than to nothing."""
+    return bool(effort @ claim > claim @ claim / 2.0)
+
+
 def least_mass(effort: Array, weight: Array, strength: Array) -> float:
     """The payload that every loaded joint's effort bears out. `weight` is one kilogram's."""
     levers = np.abs(weight) / strength

@@ -33,6 +33,7 @@ class Hold:
     def __init__(self, law: Holding) -> None:
         self._law = law
         self._is_limited = False
+        self._blind_period = math.inf
         self.begin([])
 
     def begin(self, position: Floats, before: Floats | None = None) -> None:
@@ -51,6 +52,8 @@ class Hold:
         turn: float,
     ) -> Array:
         """The last state came `elapsed` seconds ago, and the previous command `turn`."""
+        # Blind commands went on through a gap in the states.
+        turn, self._blind_period = min(turn, self._blind_period), math.inf
         q, give_way = measured.position, self._law.give_way
         if not self.target or self._was_a_glitch(q):
             self.begin(q)
@@ -64,6 +67,7 @@ class Hold:
     ) -> Array:
         """The last state came `silence` seconds ago, and the previous command `elapsed`."""
         self.begin([])
+        self._blind_period = elapsed
         with np.errstate(all="ignore"):
             return self._limited(self._law.blind(silence), limits, previous, elapsed)
 
