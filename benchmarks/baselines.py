@@ -35,6 +35,35 @@ class Pid:
         return self._rnea(self._model, self._data, q_d, v_d, setpoint.acceleration) + feedback
 
 
+class Observer(Pid):
+    """PD with the URDF's feed-forward and a disturbance observer. It is told the `rotors`.
+
+    The observer low-passes the last command less the model's effort at the measured motion.
+    """
+
+    def __init__(self, like: Controller, rotors: np.ndarray, bandwidth: float) -> None:
+        super().__init__(like)
+        self._rotors, self._bandwidth = rotors, bandwidth
+        self._disturbance = np.zeros(len(rotors))
+        self._last: tuple[np.ndarray, np.ndarray] | None = None
+
+    def step(self, t: float, state: State, setpoint: Setpoint) -> np.ndarray:
+        q, v, elapsed = state.position, state.velocity, t - self._time
+        if self._last is not None:
+            command, velocity = self._last
+            unexplained = command - self._effort(q, v, (v - velocity) / elapsed)
+            share = -np.expm1(-self._bandwidth * elapsed)
+            self._disturbance += share * (unexplained - self._disturbance)
+        q_d, v_d = setpoint.position, setpoint.velocity
+        feedback = self._kp * (q_d - q) + self._kd * (v_d - v)
+        command = self._effort(q_d, v_d, setpoint.acceleration) + feedback + self._disturbance
+        self._last, self._time = (command, v), t
+        return command
+
+    def _effort(self, q: np.ndarray, v: np.ndarray, a: np.ndarray) -> np.ndarray:
+        return self._rnea(self._model, self._data, q, v, a) + self._rotors * a
+
+
 class PlainLaw:
     """u = ẋ_d − Y(x)θ − Ke in NumPy, for the paper's cubic library, with no learning."""
 

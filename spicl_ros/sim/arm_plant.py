@@ -1,27 +1,24 @@
 """A URDF in MuJoCo, an engine that shares nothing with the controller's."""
 
-from collections import deque
-from typing import Any
-from xml.etree import ElementTree
-
 import numpy as np
 
-from spicl_ros.arrays import Array
-from spicl_ros.errors import ConfigError, SimulationError, import_extra
+from spicl_ros.arrays import Array, Indices
+from spicl_ros.errors import SimulationError, import_extra
 from spicl_ros.model.model import PAYLOAD
 from spicl_ros.model.urdf import Urdf
 from spicl_ros.safety.states.state import State
 from spicl_ros.settings.settings import Settings
+from spicl_ros.sim.arm_parts.build import LEAST_MASS, PAYLOAD_BODY, compile_arm, wind_springs
+from spicl_ros.sim.arm_parts.drives import Drives
+from spicl_ros.sim.arm_parts.events import Events
+from spicl_ros.sim.arm_parts.sensors import Sensors
 
 _LONGEST_SUBSTEP = 0.001
-_STRIBECK_SPEED = 0.1
 _PAYLOAD_RADIUS = 0.05
-_PAYLOAD_BODY = "spicl_payload"
-_LEAST_MASS = 1e-9
 
 
 class ArmPlant:
-    """An arm with friction, rotors, a payload, imperfect sensors and a delay."""
+    """An arm with gears, a payload and imperfect sensors. The encoders sit at the motors."""
 
     def __init__(self, settings: Settings, urdf: Urdf) -> None:
         self._mujoco = mujoco = import_extra("mujoco", "robot", "simulating a URDF")
@@ -29,7 +26,7 @@ class ArmPlant:
         self.period: float = 1.0 / settings["rate"]
         size = len(self.joints)
         self._substeps = int(np.ceil(self.period / _LONGEST_SUBSTEP - 1e-9))
-        model = self._model = _compile(mujoco, urdf, settings)
+        model = self._model = compile_arm(mujoco, urdf, settings)
         model.opt.timestep = self.period / self._substeps
         self._data = mujoco.MjData(model)
         self._dofs = np.array([model.joint(name).dofadr[0] for name in self.joints])
@@ -40,10 +37,10 @@ class ArmPlant:
             self._data.joint(joint).qpos = factor * start[leader] + offset
         self._driver, self._reports_gravity = None, settings["effort_includes_gravity"]
         if settings["driver_compensates_gravity"]:
-            self._driver = (nominal := _compile(mujoco, urdf, settings), mujoco.MjData(nominal))
+            self._driver = (nominal := compile_arm(mujoco, urdf, settings), mujoco.MjData(nominal))
 
-        self._random = np.random.default_rng(settings["seed"])
-        scales = 1.0 + settings["mass_error"] * self._random.uniform(-1.0, 1.0, model.nbody)
+        random = np.random.default_rng(settings["seed"])
+        scales = 1.0 + settings["mass_error"] * random.uniform(-1.0, 1.0, model.nbody)
         model.body_mass[:] *= scales
         model.body_inertia[:] *= scales[:, None]
         for name, values in (
@@ -54,22 +51,17 @@ class ArmPlant:
             if settings[name] != ():
                 values[self._dofs] = settings.vector(name, size)
         self._friction = model.dof_frictionloss[self._dofs]
-        self._stribeck = settings.vector("stribeck", size)
-        self._noise = np.array([settings.vector(key, size) for key in ("noise", "velocity_noise")])
-        self._encoder_step = settings.vector("encoder_step", size)
-        self._on_the_way: deque[Array] = deque(
-            maxlen=round(settings["delay"] / model.opt.timestep) + 1
-        )
-        self._effort = np.zeros(size)
+        self._drives = Drives(settings, model.opt.timestep, urdf.effort, self._friction)
+        self._sensors, self._events = Sensors(settings, size, random), Events(settings)
+        self._effort, self._hand = np.zeros(size), urdf.payload_link
         self._outside, self._jacobian = np.zeros(model.nv), np.zeros((3, model.nv))
-        self._effort_limit = urdf.effort
-        changes = np.array(settings["payload_changes"], ndmin=1)
-        if len(changes) % 2:
-            raise ConfigError("payload_changes: needs pairs of a time and a mass")
-        self._schedule = sorted(changes.reshape(-1, 2).tolist(), key=lambda change: change[0])
-        self._changes, self._first_payload = deque(self._schedule), settings["payload"]
-        self._steps = 0
+        self.external_effort = np.zeros(size)
+        """What the pushes of the last period exerted on each joint."""
+        self._steps = self._changes = 0
         self.set_payload(settings["payload"])
+        self._springs: Indices | None = None
+        if settings["gear_frequency"]:
+            self._springs = wind_springs(mujoco, model, self._data, settings, self._dofs)
 
     @property
     def time(self) -> float:
@@ -77,29 +69,31 @@ class ArmPlant:
 
     @property
     def position(self) -> Array:
-        return self._data.qpos[self._dofs]
+        """Of the links."""
+        motors = self._data.qpos[self._dofs]
+        return motors if self._springs is None else motors + self._data.qpos[self._springs]
 
     def measure(self) -> State:
-        noise = self._noise * self._random.standard_normal(self._noise.shape)
-        position, step = self.position + noise[0], self._encoder_step
-        if step.any():
-            position = np.where(step > 0.0, step * np.round(position / (step + 1e-300)), position)
-        return State(position, self._data.qvel[self._dofs] + noise[1], self._effort)
+        motors = self._data.qpos[self._dofs], self._data.qvel[self._dofs]
+        return State(*self._sensors.read(self.time, *motors), self._effort)
 
     def advance(self, command: Array | None) -> None:
-        while self._changes and self._changes[0][0] <= self.time:
-            self.set_payload(self._changes.popleft()[1])
+        if (changes := self._events.changes_until(self.time)) != self._changes:
+            self._changes = changes
+            self.set_payload(self._events.payload(self.time))
+        if (force := self._events.force(self.time)) is not None:
+            self.push(self._hand, np.zeros(3), force)
         if command is not None:
             for _ in range(self._substeps):
-                self._on_the_way.append(command)
-                self._substep(self._on_the_way[0])
+                self._substep(command)
+        self.external_effort = self._outside @ self._spread
         self._outside[:] = 0.0
         self._steps += 1
 
     def set_payload(self, mass: float) -> None:
         """A ball of this mass."""
-        body = self._model.body(_PAYLOAD_BODY)
-        body.mass[:] = max(mass, _LEAST_MASS)
+        body = self._model.body(PAYLOAD_BODY)
+        body.mass[:] = max(mass, LEAST_MASS)
         body.inertia[:] = 0.4 * body.mass * _PAYLOAD_RADIUS**2
         self._mujoco.mj_setConst(self._model, self._mujoco.MjData(self._model))
 
@@ -118,56 +112,44 @@ class ArmPlant:
         self._outside += force @ self._jacobian
 
     def true_coefficients(self, t: float) -> dict[str, dict[str, float]]:
-        """The rotors, the friction and the payload's mass at time `t`, for scores."""
-        model = self._model
-        columns = model.dof_armature[self._dofs], model.dof_damping[self._dofs], self._friction
-        table = {
-            joint: {k: v for k, v in zip(("a", "v", "sign(v)"), row, strict=True) if v}
-            for joint, row in zip(self.joints, np.transpose(columns).tolist(), strict=True)
+        """The drives' terms, in units of the command, and the payload at time `t`. For scores."""
+        model, drives = self._model, self._drives
+        terms = {
+            "a": model.dof_armature[self._dofs],
+            "v": model.dof_damping[self._dofs],
+            "sign(v)": self._friction,
+            "load": 1.0 - drives.torque_constants,
+            "abs(load)*sign(v)": drives.load_friction,
         }
-        mass = [self._first_payload, *(mass for when, mass in self._schedule if when <= t)][-1]
+        rows = np.transpose(list(terms.values())) / drives.torque_constants[:, None]
+        table = {
+            joint: {term: value for term, value in zip(terms, row, strict=True) if value}
+            for joint, row in zip(self.joints, rows.tolist(), strict=True)
+        }
+        mass = self._events.payload(t)
         return {**table, PAYLOAD: {"mass": mass} if mass else {}}
 
     def _substep(self, command: Array) -> None:
-        model, data = self._model, self._data
-        self._effort = np.minimum(np.maximum(command, -self._effort_limit), self._effort_limit)
-        data.qfrc_applied[:] = self._outside
-        data.qfrc_applied[self._dofs] += self._effort
+        model, data, dofs, drives = self._model, self._data, self._dofs, self._drives
+        effort = self._effort = drives.effort(command)
         if self._driver is not None:
             nominal, at_rest = self._driver
             at_rest.qpos[:] = data.qpos
             self._mujoco.mj_forward(nominal, at_rest)
-            gravity = at_rest.qfrc_bias @ self._spread
-            data.qfrc_applied[self._dofs] += gravity
-            self._effort += gravity * self._reports_gravity
-        if self._stribeck.any():
-            slowness = np.exp(-((data.qvel[self._dofs] / _STRIBECK_SPEED) ** 2))
-            model.dof_frictionloss[self._dofs] = self._friction * (1 + self._stribeck * slowness)
+            effort = effort + at_rest.qfrc_bias @ self._spread
+            self._effort = effort if self._reports_gravity else self._effort
+        effort = drives.torque_constants * effort
+        if drives.has_ripple:
+            effort += drives.ripple(data.qpos[dofs])
+        if drives.friction_varies:
+            # What the last step's effort had left for the link, after the rotor and the friction.
+            load = data.qfrc_applied - self._outside + data.qfrc_passive + data.qfrc_constraint
+            load -= model.dof_armature * data.qacc
+            model.dof_frictionloss[dofs] = drives.friction(data.qvel[dofs], load[dofs])
+        data.qfrc_applied[:] = self._outside
+        data.qfrc_applied[dofs] += effort
         before = data.time
         self._mujoco.mj_step(model, data)
         # MuJoCo restarts a simulation that blows up.
         if data.time <= before or not np.isfinite(data.qpos).all():
             raise SimulationError(f"the arm became unstable after {self.time:.3f} s: lower K")
-
-
-def _compile(mujoco: Any, urdf: Urdf, settings: Settings) -> Any:
-    robot = urdf.element()
-    options = {"fusestatic": "false", "balanceinertia": "true", "boundmass": str(_LEAST_MASS)}
-    extension = ElementTree.SubElement(robot, "mujoco")
-    ElementTree.SubElement(extension, "compiler", options, boundinertia="1e-12")
-    centre = settings.vector("payload_position", 3, each="axis")
-    try:
-        spec = mujoco.MjSpec.from_string(ElementTree.tostring(robot, "unicode"))
-        carrier = spec.body(urdf.payload_link)
-        payload = carrier.add_body(name=_PAYLOAD_BODY, pos=centre, explicitinertial=True)
-        payload.ipos, payload.mass, payload.inertia = [0, 0, 0], _LEAST_MASS, [1e-12] * 3
-        for joint, leader, factor, offset in urdf.couplings:
-            if joint != settings.joints()[leader]:
-                tie = spec.add_equality(type=mujoco.mjtEq.mjEQ_JOINT, name1=joint)
-                tie.name2, tie.data[:5] = settings.joints()[leader], [offset, factor, 0, 0, 0]
-                tie.solref, tie.solimp[:2] = [0.002, 1.0], 0.999
-        model = spec.compile()
-    except ValueError as error:
-        raise ConfigError(f"urdf: MuJoCo cannot read it: {' '.join(str(error).split())}") from None
-    model.opt.integrator = mujoco.mjtIntegrator.mjINT_IMPLICITFAST
-    return model

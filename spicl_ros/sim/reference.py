@@ -1,4 +1,4 @@
-"""The desired motion: expressions of t or an excitation, eased in for an arm."""
+"""The desired motion: poses, or else expressions of t or an excitation, eased in for an arm."""
 
 import math
 from collections.abc import Callable
@@ -15,11 +15,11 @@ from spicl_ros.motion.setpoint import Setpoint
 from spicl_ros.motion.trajectory import Trajectory
 from spicl_ros.settings.settings import Settings
 from spicl_ros.sim.excitation import Excitation
+from spicl_ros.sim.poses import STEEPEST_BLEND, Poses, blend
 
 KNOT_SPACING = 0.02
 """Seconds between the points of a streamed piece."""
 
-_STEEPEST_BLEND = 1.875
 _EASING_SHARE_OF_SPEED = 0.4
 
 
@@ -33,7 +33,10 @@ class Reference:
         self._excitation = Excitation(settings, self._urdf) if settings["excite"] else None
         if self._excitation and settings["expressions"]:
             raise ConfigError("excite: takes the place of expressions; keep one of them")
-        self._motion = self._excitation or _typed_motion(settings)
+        self._poses = Poses(settings, self._urdf) if settings["poses"] != () else None
+        if self._poses and (self._excitation or settings["expressions"]):
+            raise ConfigError("poses: take the place of expressions and excite; keep one of them")
+        self._motion = self._poses or self._excitation or _typed_motion(settings)
         self._start = np.zeros(len(self.joints))
         self._easing = 0.0
 
@@ -42,25 +45,24 @@ class Reference:
         self._start = np.array(position)
         if self._excitation is not None:
             self._excitation.centre_near(self._start)
-        if self._settings["system"] == "mechanical":
+        if self._poses is not None:
+            self._poses.start_from(self._start)
+        elif self._settings["system"] == "mechanical":
             speed = self._urdf.speed if self._urdf else np.inf
             ahead = np.array([self._motion(t)[0] for t in np.linspace(0.0, 10.0, 101).tolist()])
             distance = np.abs(ahead - self._start).max(axis=0)
-            needed = _STEEPEST_BLEND * distance / (_EASING_SHARE_OF_SPEED * speed)
+            needed = STEEPEST_BLEND * distance / (_EASING_SHARE_OF_SPEED * speed)
             self._easing = max(self._settings["ease_in"], float(needed.max()))
 
     def at(self, t: float) -> Setpoint:
         position, velocity, acceleration = self._motion(t)
         if t >= self._easing:
             return Setpoint(position, velocity, acceleration)
-        s, away = t / self._easing, position - self._start
-        blend = s**3 * (10 - 15 * s + 6 * s**2)
-        rate = 30 * s**2 * (1 - s) ** 2 / self._easing
-        bend = 60 * s * (1 - s) * (1 - 2 * s) / self._easing**2
+        (share, rate, bend), away = blend(t, self._easing), position - self._start
         return Setpoint(
-            self._start + blend * away,
-            blend * velocity + rate * away,
-            blend * acceleration + 2 * rate * velocity + bend * away,
+            self._start + share * away,
+            share * velocity + rate * away,
+            share * acceleration + 2 * rate * velocity + bend * away,
         )
 
     def piece(self, begin: float, end: float, origin: float) -> Trajectory:
