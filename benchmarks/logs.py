@@ -46,7 +46,7 @@ def emps(folder: Path) -> None:
     def sindy(thresholds: list[float]) -> list[np.ndarray]:
         times, position, force = np.loadtxt(file, delimiter=",", skiprows=1).T
         velocity, weak = np.gradient(position, times), WeakForm(times, reach=0.1)
-        values = terms.library.evaluate.over(position, velocity, 0.0 * times)
+        values = terms.library.evaluate.over(position, velocity, 0.0 * times, 0.0 * times)
         *regressors, target = weak.of(np.column_stack([values, force])).T
         regressors[terms.library.names.index("a")] = weak.of_derivative(velocity[:, None]).ravel()
         return [fit.ravel() for fit in weak.fits(np.transpose(regressors), target, thresholds)]

@@ -14,7 +14,7 @@ from spicl_ros.control.laws.systems import make_law
 from spicl_ros.control.modes import Mode, Modes
 from spicl_ros.control.scheduler import Scheduler
 from spicl_ros.errors import ConfigError, TrajectoryError
-from spicl_ros.learning.estimator import Estimator
+from spicl_ros.learning.estimator import Estimator, known_mass
 from spicl_ros.learning.gains import Gains
 from spicl_ros.model.model import Model
 from spicl_ros.motion.follower import Follower
@@ -138,11 +138,12 @@ class Controller:
         settings = self.settings.changed_live(changes)
         if settings["K"] != self.settings["K"]:
             check_stable(feedback_gain(settings["K"], len(self.joints)), self.rate)
-        gains = Gains.from_settings(settings, self.equations.terms.layout.size)
+        gains = Gains.from_settings(settings, self.equations.problem)
         limits = Limits(settings, self._law.bounds.effort)
         self._law.tune(settings)
         self._follower.tune(self._law.acceleration)
         self._estimator.set_gains(gains)
+        self._estimator.know_mass(known_mass(settings))
         self._modes.set_enabled(settings["enabled"])
         self.settings, self._limits, self._learns = settings, limits, settings["learn"]
 

@@ -113,7 +113,7 @@ class Scheduler:
             self._review = None
 
     def _learn_from(self, samples: Samples, limited: bool) -> Work[None]:
-        batch = yield from self._law.batch(samples)
+        batch = yield from self._law.batch(samples, self._estimator.verdict.fitted)
         yield
         if not self._steps_every_sample:
             self._step(samples, limited)

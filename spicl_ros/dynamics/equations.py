@@ -1,6 +1,7 @@
 """The form of a machine's equations, and what the settings say about their coefficients."""
 
 import math
+from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -40,10 +41,10 @@ class Equations:
             self.relative_to,
         )
 
-    def _extra_terms(self, variables: tuple[str, ...]) -> list[str]:
+    def _extra_terms(self, variables: tuple[str, ...], but: Collection[str] = ()) -> list[str]:
         """The user's terms, and the saved model's, which may have had a larger library."""
         rows = [self.saved.coefficients[joint] for joint in self.joints] if self.saved else []
-        saved = list(dict.fromkeys(term for row in rows for term in row))
+        saved = list(dict.fromkeys(term for row in rows for term in row if term not in but))
         try:
             for term in saved:
                 parse(term, variables)

@@ -60,7 +60,6 @@ class FirstOrder(Equations):
             smallest_share=_SMALLEST_SHARE,
             tolerance=_TOLERANCE,
             change_seconds=_CHANGE_SECONDS,
-            load=np.zeros(self.terms.layout.size, dtype=bool),
         )
 
     def batch(

@@ -1,11 +1,13 @@
-"""A mechanical system: effort = the URDF's rigid body + Y(q, v, a)·θ."""
+"""A mechanical system: effort = the URDF's rigid body + Y(q, v, a, load)·θ."""
 
 import numpy as np
 
 from spicl_ros.arrays import Array
 from spicl_ros.dynamics.equations import Equations
-from spicl_ros.dynamics.possible import PossibleSet
+from spicl_ros.dynamics.payload import Payload
+from spicl_ros.dynamics.possible import SCALE, PossibleSet
 from spicl_ros.dynamics.rigid_body import RigidBody
+from spicl_ros.dynamics.shared_motors import SharedMotors
 from spicl_ros.dynamics.strides import Strides
 from spicl_ros.dynamics.terms import Terms
 from spicl_ros.errors import ConfigError, quote
@@ -17,14 +19,16 @@ from spicl_ros.model.model import LINKS, PAYLOAD
 from spicl_ros.model.urdf import Urdf, effort_limit
 from spicl_ros.settings.settings import Settings
 
-VARIABLES = ("q", "v", "a")
+VARIABLES = ("q", "v", "a", "load")
 
 _CORE_TERMS = ("a", "v", "sign(v)")
 _RARE_TERMS = ("1", "abs(v)", "v*abs(v)", "q")
 _GRAVITY_TERMS = ("sin(q)", "cos(q)")
+_LOW_SPEED_TERM = "sign(v)*exp(-10*abs(v))"
+_LOAD_TERMS = ("load", "abs(load)*sign(v)")
 _RARE_PRICE = 4.0
 # Between terms that explain as much, the one that grows least with speed wins.
-_PRICES = {"sign(v)": 1.0, "v": 1.3, "a": 1.3}
+_PRICES = {"sign(v)": 1.0, "v": 1.3, "a": 1.3, "abs(load)*sign(v)": 1.6, _LOW_SPEED_TERM: 2.0}
 _SMALLEST_SHARE = 3e-3
 _TOLERANCE = 0.15
 _BACKGROUND_SHARE = 0.3
@@ -34,7 +38,10 @@ _SUBSTEPS = np.array([-3.0, -1.0, 1.0, 3.0])[:, None, None] / 8.0
 
 
 class Mechanical(Equations):
-    """Each joint has terms of its own q, v and a. With a URDF, all share a payload and links."""
+    """Each joint has terms of its own q, v and a. With a URDF, all share a payload and links.
+
+    `load` is the effort that the rigid body asks of a joint, with that payload and those links.
+    """
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
@@ -48,75 +55,97 @@ class Mechanical(Equations):
         self.leaves_out_gravity: bool = settings["driver_compensates_gravity"]
         self.stiction_speed = settings.vector("stiction_speed", len(self.joints))
 
-        usual = [*_CORE_TERMS, *_RARE_TERMS, *(() if self.body else _GRAVITY_TERMS)]
-        usual = usual if settings["library.degree"] >= 0 else []
-        texts = [*usual, *self._extra_terms(VARIABLES)]
-        check_size(len(texts), len(self.joints))
-        library = Library(VARIABLES, texts)
-        self.terms = Terms(self.joints, library, self.body.labels if self.body else ())
-        labels, possible = self.terms.labels, self._possible_set()
+        self.motors = SharedMotors(settings["shared_motors"], self.joints)
+        library, usual, late = self._library()
+        rigid = self.body.labels if self.body else []
+        self.terms = Terms(self.joints, library, [*rigid, *self.motors.labels], late)
+        effort, speed = self._limits()
+        bodies = self.body.bodies(effort) if self.body else {}
+        labels, possible = self.terms.labels, PossibleSet(self.terms, effort, speed, bodies)
         start, start_errors = self._start(possible.nearest)
         self.inertia = self._inertia(start)
         self.starting_payload: float = dict(zip(labels, start, strict=True)).get(
             (PAYLOAD, "mass"), 0.0
         )
-        prices = [_PRICES.get(term, _RARE_PRICE) if term in usual else 1.0 for _, term in labels]
-        for place, (owner, term) in enumerate(labels):
-            if owner == LINKS or (owner == PAYLOAD and term.startswith("I")):
-                prices[place] = _RARE_PRICE
+        prices = [
+            _PRICES.get(term, _RARE_PRICE) if term in usual or owner == LINKS else 1.0
+            for owner, term in labels
+        ]
+        has_payload = any(owner == PAYLOAD for owner, _ in rigid)
+        scales = sum(name.endswith(f".{SCALE}") for _, name in rigid)
         self.problem = Problem(
             self.terms.layout,
             start,
             start_errors,
             prices=self._prices(np.array(prices)),
-            named=np.array([owner in self.joints or term == "mass" for owner, term in labels]),
+            named=np.array([_is_read(*label) for label in labels]),
             core=np.array([term in _CORE_TERMS for _, term in labels]),
             inertia=np.where(self.inertia > 0.0, self.inertia, 1.0),
             smallest_share=_SMALLEST_SHARE,
             tolerance=_TOLERANCE,
             change_seconds=_CHANGE_SECONDS,
-            load=np.array([owner == PAYLOAD for owner, _ in labels]),
+            added=late * len(self.joints) + scales + len(self.motors.labels),
+            loading=Payload(self.terms, bodies, len(rigid)).loading if has_payload else None,
             nearest_possible=possible.nearest,
         )
 
     def batch(
-        self, strides: Strides, lacks_gravity: bool, trusts_reversals: bool = False
+        self, strides: Strides, theta: Array, lacks_gravity: bool, trusts_reversals: bool = False
     ) -> Work[Batch]:
         """∫(effort − nominal) dt = (∫Y dt)·θ over each stride, pausing between pieces of work.
 
-        An effort that `lacks_gravity` acted together with the URDF's gravity torque.
+        `theta` is the model in use, which gives `load`. An effort that `lacks_gravity` acted
+        together with the URDF's gravity torque.
         """
         lengths, q, v, a, impulse = strides
-        layout, body = self.terms.layout, self.body
+        layout, body, motors = self.terms.layout, self.body, self.motors
         increments = np.empty((*q.shape, layout.own + layout.shared + 1))
-        # At several points of each stride, since sign(v) may switch inside it.
-        times = _SUBSTEPS * lengths
-        terms = self.terms.library.evaluate.over(q + times * v, v + times * a, a)
-        increments[..., : layout.own] = terms.sum(axis=0) / len(_SUBSTEPS)
         increments[..., -1] = effort = impulse / lengths
+        load, context = 0.0 * effort, None
         if body is not None:
-            yield
-            regressors = np.array(list(map(body.regressor, q, v, a)))
-            increments[..., layout.own : -1] = regressors[..., body.columns]
-            increments[..., -1] -= regressors @ body.nominal
+            regressors, count = np.array(list(map(body.regressor, q, v, a))), len(body.labels)
+            increments[..., layout.own : layout.own + count] = rigid = regressors @ body.basis
+            nominal = regressors @ body.nominal
+            load = nominal + rigid @ theta[layout.shared_places[:count]]
+            increments[..., -1] -= nominal
             if lacks_gravity:
                 increments[..., -1] += list(map(body.gravity, q))
+            context = (np.array([q, v, a, load, nominal]) * lengths).transpose(1, 2, 0)
+            yield
+        # At several points of each stride, since sign(v) may switch inside it.
+        times = _SUBSTEPS * lengths
+        speeds, slow = v + times * a, np.abs(v) < self.stiction_speed
+        terms = self.terms.library.evaluate.over(q + times * v, speeds, a, load)
+        increments[..., : layout.own] = terms.sum(axis=0) / len(_SUBSTEPS)
+        if motors.labels:
+            shared = motors.regressor(speeds, np.broadcast_to(a, speeds.shape))
+            increments[..., -1 - len(motors.labels) : -1] = shared.mean(axis=0)
+            slow |= motors.are_slow(v, self.stiction_speed)
         increments *= lengths[:, :, None]
         background = np.abs(effort).sum(axis=0) * (_BACKGROUND_SHARE / len(effort))
         # A joint that sticks carries any effort up to its friction, and may do so as it turns.
-        slow = (np.abs(v) < self.stiction_speed).sum(axis=0)
-        stuck = 2 * slow >= len(v) if trusts_reversals else slow > 0
-        return Batch(lengths[:, 0], increments, background, doubtful=stuck)
+        stuck = 2 * slow.sum(axis=0) >= len(v) if trusts_reversals else slow.any(axis=0)
+        return Batch(lengths[:, 0], increments, background, doubtful=stuck, context=context)
 
-    def _possible_set(self) -> PossibleSet:
-        effort = speed = np.full(len(self.joints), np.inf)
-        if self.urdf is not None:
-            effort, speed = self.urdf.effort, self.urdf.speed
-            # A cautious limits.command makes no machine impossible.
-            stated = effort_limit(self.settings, effort)
-            effort = np.where(np.isfinite(effort), np.maximum(effort, stated), stated)
-        bodies = self.body.bodies(effort) if self.body else {}
-        return PossibleSet(self.terms.labels, self.terms.library, effort, speed, bodies)
+    def _library(self) -> tuple[Library, list[str], int]:
+        """With the terms that are there by default, and how many of those stand last in θ."""
+        first = [*_CORE_TERMS, *_RARE_TERMS, *(() if self.body else _GRAVITY_TERMS)]
+        last = [_LOW_SPEED_TERM, *(_LOAD_TERMS if self.body else ())]
+        if self.settings["library.degree"] < 0:
+            first = last = []
+        texts = [*first, *self._extra_terms(VARIABLES, but=last)]
+        check_size(len(texts), len(self.joints))
+        library = Library(VARIABLES, [*texts, *last])
+        for index in library.using("load")[: self.body is None]:
+            raise ConfigError(f"library.terms: {quote(library.names[index])} needs a urdf")
+        return library, [*first, *last], len(library) - len(Library(VARIABLES, texts))
+
+    def _limits(self) -> tuple[Array, Array]:
+        """Each joint's effort and speed. A cautious limits.command makes no machine impossible."""
+        if self.urdf is None:
+            return np.full(len(self.joints), np.inf), np.full(len(self.joints), np.inf)
+        effort, stated = self.urdf.effort, effort_limit(self.settings, self.urdf.effort)
+        return np.where(np.isfinite(effort), np.maximum(effort, stated), stated), self.urdf.speed
 
     def _inertia(self, start: Array) -> Array:
         """As given, or else the URDF's, or else the starting model's. 0 where none is known."""
@@ -128,3 +157,8 @@ class Mechanical(Equations):
             known = start[layout.columns[:, place]]
         given = self.settings.vector("inertia", layout.rows)
         return np.where(given > 0.0, given, np.maximum(known, 0.0))
+
+
+def _is_read(owner: str, term: str) -> bool:
+    """Whether people read a term by itself. `load` is one part of a calibration."""
+    return term == "mass" if owner in (PAYLOAD, LINKS) else term != "load"

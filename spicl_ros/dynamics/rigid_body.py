@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.dynamics.possible import Body
+from spicl_ros.dynamics.possible import SCALE, Body
 from spicl_ros.dynamics.terms import Label
 from spicl_ros.errors import ConfigError, import_extra
 from spicl_ros.model.model import LINKS, PAYLOAD
@@ -25,8 +25,9 @@ _LONGEST_TOOL = 0.5
 class RigidBody:
     """effort = regressor(q, v, a)·π, where `nominal` is the URDF's π, ten numbers a body.
 
-    `columns` are those of π that θ may correct, and `labels` their names: the payload's, and
-    then a base set for the links, which leaves out whatever earlier columns already span.
+    θ corrects π along the columns of `basis`, and `labels` are their names: the payload's; a
+    base set for the links, which leaves out whatever earlier columns already span; and last the
+    scale of each link that has a mass.
     """
 
     def __init__(self, urdf: Urdf) -> None:
@@ -56,9 +57,18 @@ class RigidBody:
             raise ConfigError(f"payload_link: no controlled joint moves '{urdf.payload_link}'")
         motions = self._random_motions()
         self.inertia = self._mean_inertia(motions[0])
-        self.columns, self.labels = self._base_set(motions, carrier - 1)
+        columns, self.labels = self._base_set(motions, carrier - 1)
+        bodies = np.flatnonzero(self.nominal[::10] > 0.0)
+        self.labels += [(LINKS, f"{self._link(body)}.{SCALE}") for body in bodies.tolist()]
+        places = np.arange(len(self.nominal))[:, None]
+        scales = (places // 10 == bodies) * self.nominal[:, None]
+        self.basis = np.hstack([places == columns, scales])
         self._carrier, self._poses = carrier, motions[0]
         self._flange = float(np.linalg.norm(frame.placement.translation))
+        self.hand: Array = frame.placement.homogeneous
+        """From `payload_link`'s frame to that of the joint which carries it, shape (4, 4)."""
+        self._frame, self._local = model.getFrameId(frame.name, frame.type), pinocchio.LOCAL
+        self._jacobian = pinocchio.computeFrameJacobian
 
     def regressor(self, q: Array, v: Array, a: Array) -> Array:
         """Shape (n, 10·bodies)."""
@@ -68,10 +78,9 @@ class RigidBody:
         return self._spread.T.dot(full.reshape(len(self._spread), -1))
 
     def correct(self, corrections: Array) -> None:
-        """Give `correction` its parameters, one for each of `columns`."""
-        parameters = np.zeros(len(self.nominal))
-        parameters[self.columns] = corrections
-        bodies, self.is_corrected = parameters.reshape(-1, 10), bool(corrections.any())
+        """Give `correction` its parameters, one for each of `labels`."""
+        bodies = self.basis.dot(corrections).reshape(-1, 10)
+        self.is_corrected = bool(corrections.any())
         for body in np.flatnonzero((bodies != self._in_use).any(axis=1)).tolist():
             mass, *moments = bodies[body].tolist()
             # Pinocchio divides by the mass.
@@ -97,6 +106,12 @@ class RigidBody:
         rest = np.zeros(self._size)
         return self.regressor(q, rest, rest)[:, 10 * (self._carrier - 1)].copy()
 
+    def jacobian(self, q: Array) -> Array:
+        """Shape (6, n): the velocity and angular velocity of `payload_link`, in its own frame."""
+        full = self._spread.dot(q) + self._offset
+        found = self._jacobian(self._model, self._data, full, self._frame, self._local)
+        return found.reshape(6, -1) @ self._spread
+
     def mass(self, q: Array) -> Array:
         """The mass matrix, shape (n, n)."""
         upper = self._crba(self._model, self._data, self._spread.dot(q) + self._offset)
@@ -117,14 +132,17 @@ class RigidBody:
             gyration = (abs(xx + yy + zz) / (2.0 * mass)) ** 0.5 if mass > 0.0 else 0.0
             children = (d for d, up in zip(offsets, model.parents, strict=True) if up == joint)
             reach = max(2.0 * gyration, *children, 0.0)
-            found[self._urdf.child_link(model.names[joint])] = Body(max(mass, 0.0), reach)
+            found[self._link(joint - 1)] = Body(max(mass, 0.0), reach)
         weights = np.abs([self.weight(q) for q in self._poses])
         heaviest = np.median((effort_limit / (weights + 1e-12)).min(axis=1))
-        carrier = found[self._urdf.child_link(model.names[self._carrier])]
+        carrier = found[self._link(self._carrier - 1)]
         tool = max(
             _LONGEST_TOOL, sum(offsets[joint] for joint in model.supports[self._carrier]) / 2
         )
         return {**found, PAYLOAD: Body(float(heaviest), max(carrier.reach, self._flange + tool))}
+
+    def _link(self, body: int) -> str:
+        return self._urdf.child_link(self._model.names[body + 1])
 
     def _inverse_dynamics(self, model: Any, q: Array, v: Array, a: Array) -> Array:
         if self._is_plain:
@@ -170,10 +188,7 @@ class RigidBody:
                 continue
             if is_new:
                 basis = np.column_stack([basis, new_part / new_size])
-            name, link = (
-                INERTIAL_PARAMETERS[index],
-                self._urdf.child_link(self._model.names[body + 1]),
-            )
+            name, link = INERTIAL_PARAMETERS[index], self._link(body)
             columns.append(10 * body + index)
             labels.append((PAYLOAD, name) if body == carrier else (LINKS, f"{link}.{name}"))
         return np.array(columns, dtype=int), labels

@@ -7,7 +7,13 @@ from spicl_ros.settings.settings import Settings
 
 _ONLY_FOR = {
     "first_order": ("g", "known_dynamics"),
-    "mechanical": ("urdf", "robot_description", "driver_compensates_gravity", "learn_from"),
+    "mechanical": (
+        "urdf",
+        "robot_description",
+        "driver_compensates_gravity",
+        "learn_from",
+        "shared_motors",
+    ),
 }
 
 

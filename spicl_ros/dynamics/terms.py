@@ -15,13 +15,20 @@ Table = dict[str, dict[str, float]]
 
 
 class Terms:
-    """Each joint has the library's terms, and `shared` (equation, term) labels follow."""
+    """Each joint has the library's terms, and `shared` (equation, term) labels follow.
 
-    def __init__(self, joints: Sequence[str], library: Library, shared: Sequence[Label] = ()):
+    The library's last `late` terms come after those.
+    """
+
+    def __init__(
+        self, joints: Sequence[str], library: Library, shared: Sequence[Label] = (), late: int = 0
+    ) -> None:
         self._joints = joints
         self.library = library
-        self.layout = Layout(len(joints), len(library), len(shared))
-        self.labels = [*((joint, term) for joint in joints for term in library.names), *shared]
+        self.layout = Layout(len(joints), len(library), len(shared), late)
+        parts = library.names[: len(library) - late], library.names[len(library) - late :]
+        first, last = ([(joint, term) for joint in joints for term in part] for part in parts)
+        self.labels = [*first, *shared, *last]
         self._places = {label: place for place, label in enumerate(self.labels)}
         self._equations = list(dict.fromkeys(equation for equation, _ in self.labels))
 
@@ -61,16 +68,16 @@ class Terms:
             raise ConfigError(
                 f"initial_model: needs one expression or {rows}, one per joint; got {len(texts)}"
             )
-        own = np.zeros((rows, len(self.library)))
+        theta = np.zeros(self.layout.size)
         expressions = parse_parameter("initial_model", texts, self.library.variables)
-        for row in range(rows):
-            own[row], rest = self.library.decompose(expressions[row % len(texts)])
+        for row, places in enumerate(self.layout.own_places):
+            theta[places], rest = self.library.decompose(expressions[row % len(texts)])
             if not rest.is_zero:
                 raise ConfigError(
                     f"initial_model: {quote(as_text(rest))} is not in the library; "
                     "add its term to library.terms"
                 )
-        return np.append(own, np.zeros(self.layout.shared))
+        return theta
 
     def exempt(self, names: Sequence[str]) -> Mask:
         """The entries that `sparsity.exempt` names."""
@@ -86,7 +93,7 @@ class Terms:
 
     def names(self, chosen: Mask) -> list[str]:
         """As `sparsity.exempt` spells them: a term that is chosen for every joint stands alone."""
-        own = chosen[: self.layout.size - self.layout.shared].reshape(self.layout.rows, -1)
+        own = chosen[self.layout.own_places]
         everywhere = [self.library.names[index] for index in np.flatnonzero(own.all(axis=0))]
         labels = (self.labels[place] for place in np.flatnonzero(chosen))
         return everywhere + [f"{owner}:{term}" for owner, term in labels if term not in everywhere]

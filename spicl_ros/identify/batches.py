@@ -1,6 +1,6 @@
 """A log cut into the batches that the controller would have made of it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -32,8 +32,13 @@ def is_free(log: Log, equations: Equations) -> bool:
     return log.efforts is None and isinstance(equations, Mechanical) and equations.body is None
 
 
-def batches(log: Log, equations: Equations) -> Iterator[tuple[int, Batch | None]]:
-    """Each batch with the sample that ends it. None marks a break in the samples."""
+def batches(
+    log: Log, equations: Equations, in_use: Callable[[], Array]
+) -> Iterator[tuple[int, Batch | None]]:
+    """Each batch with the sample that ends it. None marks a break in the samples.
+
+    `in_use` gives the θ from which an arm's `load` is taken.
+    """
     period, strider = equations.settings["memory.period"], Strider()
     for first, end in runs(log.times):
         yield first, None
@@ -47,12 +52,14 @@ def batches(log: Log, equations: Equations) -> Iterator[tuple[int, Batch | None]
         )
         edges = np.unique([*np.searchsorted(times, marks), len(times) - 1]) + first
         for start, stop in pairwise(edges[edges < end].tolist()):
-            batch = _batch(log, equations, strider, slice(start, stop + 1))
+            batch = _batch(log, equations, strider, slice(start, stop + 1), in_use())
             if batch is not None:
                 yield stop, batch
 
 
-def _batch(log: Log, equations: Equations, strider: Strider, rows: slice) -> Batch | None:
+def _batch(
+    log: Log, equations: Equations, strider: Strider, rows: slice, theta: Array
+) -> Batch | None:
     times, positions = log.times[rows], log.positions[rows]
     durations = times[1:] - times[:-1]
     if log.efforts is None:
@@ -68,7 +75,7 @@ def _batch(log: Log, equations: Equations, strider: Strider, rows: slice) -> Bat
     if strides is None:
         return None
     lacks_gravity = equations.leaves_out_gravity and not log.effort_includes_gravity
-    batch = finish(equations.batch(strides, lacks_gravity, log.trusts_reversals))
+    batch = finish(equations.batch(strides, theta, lacks_gravity, log.trusts_reversals))
     if is_free(log, equations):
         inertia = equations.terms.library.names.index("a")
         batch.increments[..., -1] = -batch.increments[..., inertia]

@@ -26,9 +26,9 @@ def friction_curves(log: Log, equations: Equations, theta: Array) -> dict[str, t
         return {}
     library, curves = equations.terms.library, {}
     of_speed = np.array([term.free_symbols == {sympy.Symbol("v")} for term in library.expressions])
-    own = theta[equations.terms.layout.columns[:, : len(library)]]
+    own = theta[equations.terms.layout.own_places]
     for joint, top, coefficients in zip(equations.joints, top_speeds(log), own, strict=True):
         speeds, zeros = np.linspace(-top, top, _POINTS), np.zeros(_POINTS)
-        values = library.evaluate.over(zeros, speeds, zeros)
+        values = library.evaluate.over(zeros, speeds, zeros, zeros)
         curves[joint] = (speeds, values[:, of_speed] @ coefficients[of_speed])
     return curves

@@ -24,9 +24,9 @@ def includes_gravity(log: Log, equations: Equations) -> bool:
         return False
     rows = np.unique(np.linspace(1, len(log.times) - 1, _SAMPLES).astype(int))
     poses, rest = log.positions[rows].astype(float), np.zeros(len(log.joints))
-    payload = body.columns[[owner == PAYLOAD for owner, _ in body.labels]]
+    payload = body.basis[:, [owner == PAYLOAD for owner, _ in body.labels]]
     moves = poses - log.positions[rows - 1]
-    loads = np.vstack([body.regressor(q, rest, rest)[:, payload] for q in poses])
+    loads = np.vstack([body.regressor(q, rest, rest) @ payload for q in poses])
     friction = np.vstack([block_diag(*np.c_[np.sign(move), move]) for move in moves])
     gravity, effort = np.concatenate(list(map(body.gravity, poses))), log.efforts[rows].ravel()
     others = np.hstack([loads, friction])

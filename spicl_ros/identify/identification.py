@@ -80,7 +80,7 @@ def identify(
             trusts_reversals=log.trusts_reversals,
             effort_includes_gravity=includes_gravity(validation, equations),
         )
-        checked = Trace.of(validation, equations, progress).compare(verdict.fitted)
+        checked = Trace.of(validation, equations, verdict.fitted, progress).compare(verdict.fitted)
         if checked is None:
             raise LogError(f"{validation.name}: {_NO_WINDOW}")
     status, warnings = doubts(verdict, equations, fit, checked)
@@ -126,9 +126,11 @@ def _fit(log: Log, equations: Equations, progress: Progress) -> _Fit:
     estimator = Estimator(equations.problem, equations.settings, is_live=False)
     seconds = len(log.times) * usual_step(log.times)
     review_period = min(seconds / _REVIEWS, _LONGEST_REVIEW_PERIOD)
-    trace, history = Trace(log.name, equations.terms.layout), []
+    trace = Trace(log.name, equations.terms.layout)
+    history: list[tuple[float, Array]] = []
     with np.errstate(all="ignore"):
-        for sample, batch in batches(log, equations):
+        first = _first_guess(log, equations, review_period)
+        for sample, batch in batches(log, equations, lambda: history[-1][1] if history else first):
             if batch is None:
                 estimator.restart_window()
                 continue
@@ -144,6 +146,23 @@ def _fit(log: Log, equations: Equations, progress: Progress) -> _Fit:
     if fit is None:
         raise LogError(f"{log.name}: {_NO_WINDOW}")
     return _Fit(log, verdict, fit, history)
+
+
+def _first_guess(log: Log, equations: Equations, seconds: float) -> Array:
+    """A fit to the log's first seconds, which gives them their `load`."""
+    problem = equations.problem
+    if problem.loading is None:
+        return problem.start
+    estimator = Estimator(problem, equations.settings, is_live=False)
+    for _, batch in batches(log, equations, lambda: problem.start):
+        if batch is None:
+            estimator.restart_window()
+        else:
+            finish(estimator.form_window(batch))
+        if estimator.seconds_since_review >= seconds:
+            break
+    finish(estimator.review())
+    return estimator.verdict.fitted
 
 
 def _with_urdf_names(log: Log, urdf: str) -> Log:

@@ -48,11 +48,13 @@ class Trace:
         self._count, self._stride = 0, 1
 
     @classmethod
-    def of(cls, log: Log, equations: Equations, progress: Progress = no_progress) -> "Trace":
+    def of(
+        cls, log: Log, equations: Equations, theta: Array, progress: Progress = no_progress
+    ) -> "Trace":
         trace = cls(log.name, equations.terms.layout)
         window = Window(equations.settings["T"], averaged=True)
         with np.errstate(all="ignore"):
-            for sample, batch in batches(log, equations):
+            for sample, batch in batches(log, equations, lambda: theta):
                 if batch is None or not batch.is_finite:
                     window.restart()
                 else:

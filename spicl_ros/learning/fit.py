@@ -7,8 +7,8 @@ import numpy as np
 from spicl_ros.arrays import Array
 from spicl_ros.learning.gains import Gains
 from spicl_ros.learning.judge.excitation import indistinct
-from spicl_ros.learning.judge.status import STEADY_SECONDS, status_of
-from spicl_ros.learning.judge.uncertainty import scatter, textbook
+from spicl_ros.learning.judge.status import status_of
+from spicl_ros.learning.judge.uncertainty import scatter
 from spicl_ros.learning.linear import fit_within
 from spicl_ros.learning.memory.average import AverageMemory, Sums
 from spicl_ros.learning.pieces import Work
@@ -67,23 +67,19 @@ class Fit:
         self._precisions = self._row_weights = 1.0 / problem.inertia**2
         self._probation = Probation(layout.rows)
         self._untested = self.theta, self.recall
-        self._counts_before_load = np.zeros(layout.rows)
 
     def afresh(self) -> "Fit":
         """An empty memory that starts from this model."""
-        fit = Fit(self._problem, self.vouched, self.standard_errors, self._start_up_seconds)
+        fit = type(self)(self._problem, self.vouched, self.standard_errors, self._start_up_seconds)
         fit._precisions = self._precisions
         return fit
 
-    def unloaded(self) -> "Fit":
-        """All that this memory knows of the machine, and nothing of its load."""
-        load, layout, fit = self._problem.load, self._layout, self.afresh()
-        own = self.vouched[layout.columns[:, : layout.own]]
-        fit.memory = self.memory.without(load[layout.columns[0]], own, self._row_weights)
-        fit._search.anchor.held &= ~load
-        fit._counts_before_load, fit._next_search = self.memory.total.counts, STEADY_SECONDS
-        fit.indistinct, fit.excitation = self.indistinct, self.excitation
-        return fit
+    def weighed(self, theta: Array, sums: Sums) -> Array:
+        """θ with the load that suits these windows, if the machine carries any."""
+        return theta
+
+    def open_episode(self, known: float | None, first: Sums | None) -> None:
+        """The load may have changed. With the `first` windows since, take up the one they show."""
 
     def errors(self, sums: Sums, theta: Array | None = None) -> Array:
         """Each equation's Σ(U − Yθ)², by default for `vouched`."""
@@ -125,27 +121,23 @@ class Fit:
         if thorough:
             self._next_search = self.seconds * _GROWTH_BETWEEN_SEARCHES
         yield
-        prices = self._weigh(pace)
-        data = self._layout.gram(total.grams, self._row_weights)
-        choice = yield from self._search.run(
-            data, prices, pace.gains.sparsity, total.counts.sum(), thorough
-        )
+        self._weigh_equations(pace)
+        choice = yield from self._choose(pace, thorough)
         self._has_new_terms |= bool(choice.changed.any())
         if (choice.changed & problem.named).any():
             self._steady_seconds = 0.0
-        self.theta = choice.theta
+        theta = choice.theta
         if problem.nearest_possible and not pace.is_log:
-            self.theta = fit_within(
-                problem.nearest_possible, choice.theta, choice.scaled, choice.sizes
-            )
+            theta = fit_within(problem.nearest_possible, theta, choice.scaled, choice.sizes)
             yield
-        self._offer(choice.gram, data.diagonal()[:-1] > 0.0, np.sqrt(prices) * choice.sizes)
+        self.theta = yield from self._complete(theta, pace)
+        self._offer(self._recall(choice))
         return choice
 
     def judge(self, choice: Choice, pace: Pace) -> Work[None]:
         """Find the fit's standard errors, the terms that cannot be told apart, and its status."""
         yield
-        self._estimate_errors(choice, pace.overlap)
+        yield from self._estimate_errors(choice)
         if choice.thorough:
             yield
             settled = self.memory.after(self._start_up_seconds).grams
@@ -170,50 +162,58 @@ class Fit:
         self.vouched, self.recall = self._untested
         self.has_predicted = True
 
-    def _weigh(self, pace: Pace) -> Array:
-        """Weight each equation by what a term must remove from it. Gives the terms' prices."""
+    def _weigh_equations(self, pace: Pace) -> None:
+        """Each by what a term must remove from it, so that a price is the same in all."""
         problem, total = self._problem, self.memory.total
         doubt = 0.0 if pace.is_log else _WINDOWS_OF_DOUBT * pace.overlap * self._probation.error
         thresholds = self.residual.thresholds(total, pace.overlap, problem.smallest_share)
         self._precisions = 1.0 / (thresholds + doubt)
         heard = total.counts >= min(_FEWEST_WINDOWS, total.counts.max())
         self._row_weights = np.where(heard, self._precisions, 0.0)
-        if not self._counts_before_load.any():
-            return problem.prices
-        # A load can only explain its own part of the memory.
-        part = 1.0 - self._counts_before_load.sum() / total.counts.sum()
-        thresholds = self.residual.thresholds(total, pace.overlap, problem.smallest_share, part)
-        discount = np.mean((thresholds + doubt) * self._precisions)
-        return np.where(problem.load, discount * problem.prices, problem.prices)
 
-    def _offer(self, gram: Array, seen: Array, weights: Array) -> None:
-        """Vouch for a set of terms only once it has predicted well.
+    def _choose(self, pace: Pace, thorough: bool) -> Work[Choice]:
+        total, prices = self.memory.total, self._problem.prices
+        data = self._layout.gram(total.grams, self._row_weights)
+        return self._search.run(data, prices, pace.gains.sparsity, total.counts.sum(), thorough)
 
-        A weight of √(price·𝒴ᵢᵢ) holds at zero just the terms that cannot pay their price.
-        """
-        problem, total = self._problem, self.memory.total
-        scale = seen / (total.counts.max() * (self._row_weights * problem.inertia).max())
-        information, weights = gram[:-1, :-1] * scale, weights * scale
+    def _complete(self, theta: Array, pace: Pace) -> Work[Array]:
+        """Add the terms that the search does not see."""
+        yield from ()
+        return theta
+
+    def _recall(self, choice: Choice) -> Recall:
+        """A weight of √(price·𝒴ᵢᵢ) holds at zero just the terms that cannot pay their price."""
+        problem, gram = self._problem, choice.gram
+        scale = (self._sizes() > 0.0) * self._scale()
+        information, weights = gram[:-1, :-1] * scale, np.sqrt(problem.prices) * choice.sizes
         free = self._search.chosen & ((self.theta != 0.0) | (problem.prices == 0.0))
         # The data would pull a θ that is held within what is possible out again, by other terms.
         evidence = information @ self.theta if problem.nearest_possible else gram[:-1, -1] * scale
-        tested = self._untested
-        self._untested = latest = self.theta, Recall(information, evidence, ~free * weights)
+        return Recall(information, evidence, weights * scale, free)
+
+    def _sizes(self) -> Array:
+        return self._layout.total(self.memory.squares * self._row_weights[:, None])
+
+    def _scale(self) -> float:
+        """From the prices' units to those of one window of the first-order form."""
+        strongest = (self._row_weights * self._problem.inertia).max()
+        return float(1.0 / (self.memory.total.counts.max() * strongest))
+
+    def _offer(self, recall: Recall) -> None:
+        """Vouch for a set of terms only once it has predicted well."""
+        total, tested = self.memory.total, self._untested
+        self._untested = latest = self.theta, recall
         heard = total.counts >= _FEWEST_WINDOWS
         if self._probation.passed(total, heard, self.errors(total, self._search.anchor.values)):
             self.vouched, self.recall = tested if self._has_new_terms else latest
             self.has_predicted = True
         elif not self.has_predicted:
-            self.recall = Recall.towards(self.vouched, information.diagonal(), weights)
+            self.recall = Recall.towards(self.vouched, recall.information.diagonal(), recall.holds)
 
-    def _estimate_errors(self, choice: Choice, overlap: float) -> None:
-        total, nonzero = self.memory.total, self.theta != 0.0
+    def _estimate_errors(self, choice: Choice) -> Work[None]:
+        yield from ()
+        nonzero = self.theta != 0.0
         kept, sizes = nonzero[choice.subset.chosen], choice.sizes[nonzero]
         inverse = choice.subset.inverse[kept][:, kept] / np.outer(sizes, sizes)
         errors = scatter(self.memory.segments, self._layout, self._row_weights, self.theta, inverse)
-        if self._counts_before_load.any():
-            # A new load may lie within one segment, which cannot disagree with itself.
-            variance = self.errors(total, self.theta) @ self._row_weights / total.counts.sum()
-            least = textbook(overlap * variance, self.theta, inverse)
-            errors = np.maximum(errors, self._problem.load * least)
         self.standard_errors = np.where(self._search.anchor.held, self.standard_errors, errors)

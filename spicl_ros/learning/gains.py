@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from spicl_ros.arrays import Array
+from spicl_ros.learning.problem import Problem
 from spicl_ros.settings.settings import Settings
 
 
@@ -17,9 +20,15 @@ class Gains:
     window_length: float
 
     @classmethod
-    def from_settings(cls, settings: Settings, size: int) -> "Gains":
+    def from_settings(cls, settings: Settings, problem: Problem) -> "Gains":
+        """A list for Γ may end before the terms that were added later. They get its smallest."""
+        given, size = settings["Gamma"], problem.layout.size
+        if isinstance(given, tuple) and len(given) == size - problem.added:
+            adaptation = np.append(given, np.full(problem.added, min(given)))
+        else:
+            adaptation = settings.vector("Gamma", size, each="coefficient")
         return cls(
-            adaptation=settings.vector("Gamma", size, each="coefficient"),
+            adaptation=adaptation,
             memory=settings["gamma"],
             sparsity=settings["lambda"],
             normalisation=settings["kappa"],

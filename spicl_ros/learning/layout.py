@@ -1,5 +1,6 @@
 """Which coefficients each equation uses."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,12 +14,14 @@ class Layout:
     """θ holds `own` coefficients for each of `rows` equations, then `shared` ones for all.
 
     The regressor Y is mostly zeros, so it is kept compact: shape (rows, own + shared), where
-    entry [r, c] multiplies θ[columns[r, c]].
+    entry [r, c] multiplies θ[columns[r, c]]. The last `late` of each equation's own stand at the
+    end of θ, so that a library can grow and leave the others in their places.
     """
 
     rows: int
     own: int
     shared: int = 0
+    late: int = 0
 
     @property
     def size(self) -> int:
@@ -27,16 +30,31 @@ class Layout:
 
     @cached_property
     def columns(self) -> Indices:
-        own = np.arange(self.rows * self.own).reshape(self.rows, self.own)
-        shared = np.arange(self.rows * self.own, self.size)
-        return np.hstack([own, np.tile(shared, (self.rows, 1))])
+        rows, first = self.rows, self.rows * (self.own - self.late)
+        early, shared, late = np.split(np.arange(self.size), [first, first + self.shared])
+        parts = early.reshape(rows, -1), late.reshape(rows, -1), np.tile(shared, (rows, 1))
+        return np.hstack(parts)
 
-    def blocks(self) -> list[tuple[slice, slice, "Layout"]]:
+    @cached_property
+    def own_places(self) -> Indices:
+        """Shape (rows, own)."""
+        return self.columns[:, : self.own].copy()
+
+    @cached_property
+    def shared_places(self) -> Indices:
+        return self.columns[0, self.own :]
+
+    def blocks(self) -> list[tuple[slice, Indices, "Layout"]]:
         """The groups of equations that share no coefficient: their rows, part of θ and layout."""
         if self.shared:
-            return [(slice(0, self.rows), slice(0, self.size), self)]
-        own, single = self.own, Layout(1, self.own)
-        return [(slice(r, r + 1), slice(r * own, (r + 1) * own), single) for r in range(self.rows)]
+            return [(slice(0, self.rows), np.arange(self.size), self)]
+        single = Layout(1, self.own)
+        return [(slice(r, r + 1), places, single) for r, places in enumerate(self.own_places)]
+
+    def join(self, parts: Sequence[Array]) -> Array:
+        """From an array for each of `blocks` to one in the order of θ."""
+        joined = np.concatenate(parts)
+        return joined if self.shared or not self.late else joined[self._from_blocks]
 
     def total(self, compact: Array) -> Array:
         """Sum a compact array over the rows: (rows, own + shared) → (p,)."""
@@ -58,6 +76,10 @@ class Layout:
             return weights[0] * grams[0]
         weighted, width = weights[:, None, None] * grams, self.size + 1
         return np.bincount(self._gram_places, weighted.ravel(), width**2).reshape(width, width)
+
+    @cached_property
+    def _from_blocks(self) -> Indices:
+        return np.argsort(self.own_places.ravel())
 
     @cached_property
     def _with_target(self) -> Indices:

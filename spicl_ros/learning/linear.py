@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg import lapack
 
-from spicl_ros.arrays import Array
+from spicl_ros.arrays import Array, Indices
 
 RIDGE = 1e-11
 """Added to a unit diagonal, so that terms which cannot be told apart still give a solution."""
@@ -33,6 +33,14 @@ def unit_diagonal(gram: Array) -> tuple[Array, Array]:
     scaled = gram / (sizes[:, None] * sizes)
     scaled.ravel()[: -1 : len(sizes) + 1] += RIDGE
     return scaled, sizes[:-1]
+
+
+def add_prior(gram: Array, terms: Indices, values: Array, stiffness: Array) -> None:
+    """Add made-up windows, which say that these terms have these values."""
+    gram[terms, terms] += stiffness
+    gram[terms, -1] += stiffness * values
+    gram[-1, terms] += stiffness * values
+    gram[-1, -1] += stiffness @ values**2
 
 
 def least_squares(gram: Array) -> Array:

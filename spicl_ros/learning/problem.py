@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spicl_ros.arrays import Array, Mask
+from spicl_ros.arrays import Array, Indices, Mask
 from spicl_ros.learning.layout import Layout
+from spicl_ros.learning.loads.loading import Loading
 
 Projection = Callable[[Array], Array]
 
@@ -22,8 +23,8 @@ class Problem:
     smallest_share: a term must explain this share of its equation, however clean the data.
     tolerance: an unexplained share above this is a poor fit.
     change_seconds: a surprise that ends sooner was a disturbance, however well a model fits it.
-    load: the shared terms that may change at any moment while the others stay. Of
-        these, only the mass is named.
+    added: how many terms at the end a list for Γ may leave out.
+    loading: the shared terms that may change at any moment while the others stay, if any.
     nearest_possible: brings a θ into the set that physics allows, if there is one.
     """
 
@@ -37,13 +38,17 @@ class Problem:
     smallest_share: float
     tolerance: float
     change_seconds: float
-    load: Mask
+    added: int = 0
+    loading: Loading | None = None
     nearest_possible: Projection | None = None
 
     def possible(self, theta: Array) -> Array:
         return theta if self.nearest_possible is None else self.nearest_possible(theta)
 
-    def part(self, rows: slice, columns: slice, layout: Layout) -> "Problem":
+    def part(self, rows: slice, columns: Indices, layout: Layout) -> "Problem":
+        if layout is self.layout:
+            return self
+
         def project_part(theta: Array) -> Array:
             whole = np.zeros(self.layout.size)
             whole[columns] = theta
@@ -58,6 +63,5 @@ class Problem:
             named=self.named[columns],
             core=self.core[columns],
             inertia=self.inertia[rows],
-            load=self.load[columns],
             nearest_possible=self.nearest_possible and project_part,
         )

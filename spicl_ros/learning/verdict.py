@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from spicl_ros.arrays import Array, Mask
+from spicl_ros.arrays import Array, Indices, Mask
 from spicl_ros.learning.fit import Fit
 from spicl_ros.learning.layout import Layout
 from spicl_ros.learning.step.estimate import Estimate
@@ -27,18 +27,22 @@ class Verdict:
 
     def __init__(self, layout: Layout, contests: Sequence[Contest], estimate: Estimate) -> None:
         self._layout, self._contests, self._estimate = layout, contests, estimate
-        self.fitted: Array = np.concatenate([fit.theta for fit in self.fits])
+        self._fitted = self.fitted = layout.join([fit.theta for fit in self.fits])
+        self._ahead: tuple[Indices, Array, Array] | None = None
         self.is_proven = all(each.is_proven for each in contests)
         self.usual_error: Array = np.concatenate([each.usual_error for each in contests])
         rows, terms = layout.rows // len(contests), layout.size // len(contests)
         unsettled = [not (each.is_proven or each.fit.has_predicted) for each in contests]
-        self.unsettled_rows, self.unsettled = (
-            np.repeat(unsettled, rows),
-            np.repeat(unsettled, terms),
-        )
+        self.unsettled_rows = np.repeat(unsettled, rows)
+        self.unsettled = layout.join([np.full(terms, each) for each in unsettled])
         calm = [not each.surprised_for for each in contests]
-        self.unsurprised = None if all(calm) else np.repeat(calm, terms)
+        self.unsurprised = None if all(calm) else layout.join([np.full(terms, c) for c in calm])
         self.age = min(0.0 if each.is_in_doubt else each.fit.seconds_watched for each in contests)
+
+    def carry(self, places: Indices, load: Array, errors: Array) -> None:
+        """Take a load that the memory has yet to hear of."""
+        self._ahead = places, load, errors
+        self.fitted = self._with_load(self._fitted)
 
     @property
     def fits(self) -> list[Fit]:
@@ -58,7 +62,7 @@ class Verdict:
         if self.fit_status is not Status.CONVERGED:
             return self.fit_status
         tested = [fit.vouched if fit.has_predicted else fit.theta for fit in self.fits]
-        for fitted in (self.fitted, np.concatenate(tested)):
+        for fitted in (self.fitted, self._with_load(self._layout.join(tested))):
             close = _CLOSE_ERRORS * self.standard_errors + _CLOSE_SHARE * np.abs(fitted)
             if (np.abs(self._estimate.theta - fitted) <= close).all():
                 return Status.CONVERGED
@@ -66,7 +70,10 @@ class Verdict:
 
     @property
     def standard_errors(self) -> Array:
-        return np.concatenate([fit.standard_errors for fit in self.fits])
+        errors = self._layout.join([fit.standard_errors for fit in self.fits])
+        if self._ahead is not None:
+            errors[self._ahead[0]] = self._ahead[2]
+        return errors
 
     @property
     def uncertainties(self) -> Array:
@@ -76,7 +83,7 @@ class Verdict:
     @property
     def indistinct(self) -> Mask:
         """The terms that the motion so far cannot tell from others."""
-        return np.concatenate([fit.indistinct for fit in self.fits])
+        return self._layout.join([fit.indistinct for fit in self.fits])
 
     @property
     def excitation(self) -> float:
@@ -100,3 +107,9 @@ class Verdict:
         left = sum(total.residuals(weights[rows]).sum() for rows, total in totals)
         whole = sum(total.grams[:, -1, -1].sum() for _, total in totals)
         return float(np.sqrt(left / whole)) if whole else 0.0
+
+    def _with_load(self, theta: Array) -> Array:
+        if self._ahead is not None:
+            theta = theta.copy()
+            theta[self._ahead[0]] = self._ahead[1]
+        return theta

@@ -43,6 +43,11 @@ class Library:
         term = parse(text, self.variables)
         return self.expressions.index(term) if term in self.expressions else None
 
+    def using(self, variable: str) -> list[int]:
+        """Where the terms stand that depend on a variable."""
+        symbol = sympy.Symbol(variable)
+        return [i for i, term in enumerate(self.expressions) if symbol in term.free_symbols]
+
     def decompose(self, expression: Expression) -> tuple[Array, Expression]:
         """Coefficients of the terms in an expression, and the rest, which the library lacks."""
         places = {}

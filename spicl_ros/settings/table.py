@@ -43,10 +43,14 @@ _CONTROLLER = (
     Parameter("alpha", Kind.NUMBER, 10.0,
               "Mechanical: the weight α of the position error in s = ė + αe.",
               unit="1/s", live=True, above=0.0, slider=(1.0, 51.0)),
-    Parameter("offset_rate", Kind.NUMBER, 3.0,
-              "Mechanical: how fast an offset takes up what the model has not yet learned, as the "
-              "integral term of a PID does. 0: no offset.",
-              unit="1/s", live=True, at_least=0.0, slider=(0.0, 10.0)),
+    Parameter("offset_rate", Kind.NUMBER, 40.0,
+              "Mechanical: the bandwidth of the observer whose offset takes up what the model "
+              "lacks. It is never faster than K. 0: no offset.",
+              unit="1/s", live=True, at_least=0.0, slider=(0.0, 100.0)),
+    Parameter("known_payload", Kind.NUMBER, -1.0,
+              "Mechanical: what the arm is known to carry now, 0 included. It calibrates later "
+              "weighings. Negative: not known.",
+              unit="kg", live=True, slider=(-1.0, 19.0)),
     Parameter("learn", Kind.FLAG, True, "False freezes the model.", live=True),
     Parameter("enabled", Kind.FLAG, True,
               "False publishes no commands. A running watchdog then holds the arm.", live=True),
@@ -67,6 +71,10 @@ _CONTROLLER = (
               "Mechanical: a joint is blocked if this share of its effort limit, on top of what it "
               "carried, does not move it. Keep it above the joint's stiction. 0: no such check.",
               live=True, at_least=0.0, at_most=1.0, slider=(0.0, 1.0)),
+    Parameter("limits.external_effort", Kind.NUMBERS, 0.0,
+              "Mechanical: an external effort past this, at any joint, is a fault. It needs a "
+              "proven model. 0: no limit.",
+              unit="N·m or N", live=True, at_least=0.0),
     Parameter("limits.acceleration", Kind.NUMBERS, 0.0,
               "Mechanical: the setpoint's largest acceleration. 0: what 30% of the effort limit "
               "gives the joint's inertia, and at most the speed limit in 0.1 s.",
@@ -106,6 +114,9 @@ _CONTROLLER = (
               unit="kg·m² or kg", at_least=0.0),
     Parameter("payload_link", Kind.TEXT, "",
               "Mechanical: the link that carries the payload. Empty: the last joint's."),
+    Parameter("shared_motors", Kind.NAMES, (),
+              "Mechanical: motors that turn with the sum or the difference of two joints, such as "
+              "'joint5 + joint6'. Each gets terms of its own."),
     Parameter("stiction_speed", Kind.NUMBERS, 0.01,
               "Mechanical: a joint slower than this may be stuck, and is not learned from.",
               unit="rad/s or m/s", at_least=0.0),

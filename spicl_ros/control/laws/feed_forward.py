@@ -3,10 +3,12 @@
 import numpy as np
 import sympy
 
-from spicl_ros.arrays import Array
+from spicl_ros.arrays import Array, Floats
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.model.expression import parse
 from spicl_ros.model.formulas import Formulas
+
+_NAMED = ("a", "sign(v)", "sign(v)*exp(-10*abs(v))", "load", "abs(load)*sign(v)")
 
 
 class FeedForward:
@@ -14,31 +16,34 @@ class FeedForward:
 
     def __init__(self, equations: Mechanical) -> None:
         self._body, self._layout = equations.body, equations.terms.layout
-        self._leaves_out_gravity = equations.leaves_out_gravity
+        self._motors, self._leaves_out_gravity = equations.motors, equations.leaves_out_gravity
         self.driver_adds_gravity: bool | None = None
         self._widths = (equations.stiction_speed / 2 + 1e-12).tolist()
         library = equations.terms.library
         variables = [*library.variables, "w"]
         ramp = {parse("sign(v)", variables): parse("v/max(abs(v), w)", variables)}
         terms = [term.xreplace(ramp) for term in library.expressions]
-        self._coulomb = library.index("sign(v)")
+        self._loaded = library.using("load")
         self._terms = Formulas(terms, variables)
         names = [f"c{place}" for place in range(len(terms))]
         total = sum(sympy.Symbol(name) * term for name, term in zip(names, terms, strict=True))
         self._sum = Formulas([total], [*variables, *names])
+        self._zeros = [0.0] * self._layout.rows
+        self._rigid = len(self._body.labels) if self._body else 0
+        self._places = {term: library.index(term) for term in _NAMED}
 
     def use(self, theta: Array) -> None:
-        own = self._layout.size - self._layout.shared
-        self._coefficients = theta[:own].reshape(self._layout.rows, -1).T.tolist()
+        own, shared = theta[self._layout.own_places].T, theta[self._layout.shared_places]
+        self._coefficients = own.tolist()
+        self._needs_load = any(any(self._coefficients[index]) for index in self._loaded)
+        self._shared, self._of_motors = shared[: self._rigid], shared[self._rigid :]
         if self._body is not None:
-            self._body.correct(theta[own:])
+            self._body.correct(self._shared)
 
-    @property
-    def has_friction(self) -> list[bool]:
-        """Whether each joint's model has Coulomb friction."""
-        if self._coulomb is None:
-            return [False] * self._layout.rows
-        return [value > 0.0 for value in self._coefficients[self._coulomb]]
+    def coefficients(self, term: str) -> Floats:
+        """Each joint's, of a term in `_NAMED`."""
+        index = self._places[term]
+        return self._zeros if index is None else self._coefficients[index]
 
     def known(self, q: Array, v: Array, a: Array) -> Array:
         """The URDF's effort, in which θ̂ has no part."""
@@ -59,14 +64,24 @@ class FeedForward:
 
     def learned(self, q: Array, v: Array, a: Array) -> Array:
         """Y(q, v, a)·θ̂, which is not finite where a term has no value."""
-        sums = self._sum.each(q.tolist(), v.tolist(), a.tolist(), self._widths, *self._coefficients)
-        if self._body is None or not self._body.is_corrected:
-            return np.array(sums)
-        return self._body.correction(q, v, a) + sums
+        body, load, shared = self._body, self._zeros, 0.0
+        if body is not None:
+            shared = body.correction(q, v, a) if body.is_corrected else shared
+            if self._needs_load:
+                load = (body.effort(q, v, a) + shared).tolist()
+        if self._motors.labels:
+            shared = shared + self._motors.regressor(v, a, self._widths[0]) @ self._of_motors
+        motion = q.tolist(), v.tolist(), a.tolist()
+        return np.add(self._sum.each(*motion, load, self._widths, *self._coefficients), shared)
 
     def regressor(self, q: Array, v: Array, a: Array) -> Array:
         """The compact Y, shape (n, own + shared)."""
-        own = np.array(list(map(self._terms, q.tolist(), v.tolist(), a.tolist(), self._widths)))
-        if self._body is None:
-            return own
-        return np.concatenate([own, self._body.regressor(q, v, a)[:, self._body.columns]], axis=1)
+        body, load, shared = self._body, self._zeros, []
+        if body is not None:
+            full = body.regressor(q, v, a)
+            shared.append(full @ body.basis)
+            load = (full @ body.nominal + shared[0] @ self._shared).tolist()
+        if self._motors.labels:
+            shared.append(self._motors.regressor(v, a, self._widths[0]))
+        own = list(map(self._terms, q.tolist(), v.tolist(), a.tolist(), load, self._widths))
+        return np.concatenate([own, *shared], axis=1)

@@ -128,7 +128,7 @@ class FirstOrderLaw:
     def restart(self) -> None:
         pass
 
-    def batch(self, samples: Samples) -> Work[Batch]:
+    def batch(self, samples: Samples, theta: Array) -> Work[Batch]:
         # A setpoint may also move in steps, with no velocity.
         speed = samples["speed"].item(-1) or math.dist(self._goal, self._last_goal or self._goal)
         self._last_goal = self._goal

@@ -40,8 +40,8 @@ class Teaching(Protocol):
     def restart(self) -> None:
         """The next samples do not follow the last."""
 
-    def batch(self, samples: Samples) -> Work[Batch | None]:
-        """Integrate a period's samples, pausing between pieces of the work."""
+    def batch(self, samples: Samples, theta: Array) -> Work[Batch | None]:
+        """Integrate a period's samples, in pieces. Terms that need a model get this one."""
 
     def drive(self, samples: Samples) -> Drive: ...
 

@@ -35,7 +35,7 @@ class Lessons:
             effort = effort or [math.nan] * len(position)
         return [*position, *velocity, *slip, lag, *effort]
 
-    def batch(self, samples: Samples) -> Work[Batch | None]:
+    def batch(self, samples: Samples, theta: Array) -> Work[Batch | None]:
         times, positions = samples["time"], samples["position"]
         efforts, lacks_gravity = samples["command"][:-1], self._equations.leaves_out_gravity
         if self._reads_effort:
@@ -48,7 +48,7 @@ class Lessons:
         yield
         if strides is None:
             return None
-        return (yield from self._equations.batch(strides, lacks_gravity))
+        return (yield from self._equations.batch(strides, theta, lacks_gravity))
 
     def drive(self, samples: Samples, regressor: Array, damping: Array) -> Drive:
         """−∫Yᵀs dt, with this Y throughout."""

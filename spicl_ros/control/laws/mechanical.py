@@ -126,7 +126,8 @@ class MechanicalLaw:
     def use(self, theta: Array, is_proven: bool = False) -> None:
         self._model.use(theta)
         self._is_proven = is_proven
-        self._obstacles.note_friction([is_proven and has for has in self._model.has_friction])
+        friction = self._model.coefficients("sign(v)")
+        self._obstacles.note_friction([is_proven and each > 0.0 for each in friction])
         self._carrier.note_new_model()
 
     def read(self, state: State) -> Measurement | None:
@@ -206,8 +207,8 @@ class MechanicalLaw:
     def restart(self) -> None:
         self._lessons.restart()
 
-    def batch(self, samples: Samples) -> Work[Batch | None]:
-        batch = yield from self._lessons.batch(samples)
+    def batch(self, samples: Samples, theta: Array) -> Work[Batch | None]:
+        batch = yield from self._lessons.batch(samples, theta)
         if batch is not None and self._rested > _SETTLING_SECONDS:
             return replace(batch, doubtful=np.ones(self._size, dtype=bool), moving=False)
         return batch

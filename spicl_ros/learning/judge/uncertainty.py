@@ -20,19 +20,8 @@ def scatter(
     weights = layout.residual_weights(theta)[:, :, None]
     pulls = np.array([segment.grams @ weights for segment in segments])[:, :, :-1, 0]
     pulls *= row_weights[:, None]
-    own, shared = pulls[:, :, : layout.own], pulls[:, :, layout.own :]
-    pulls = np.hstack([own.reshape(len(segments), -1), shared.sum(axis=1)])
-    moves = pulls[:, theta != 0.0] @ inverse
+    moves = np.array(list(map(layout.total, pulls)))[:, theta != 0.0] @ inverse
     spare = max(len(segments) - len(inverse) / layout.rows, 1.0)
-    return _spread(theta, np.sqrt(np.einsum("sk,sk->k", moves, moves) * len(segments) / spare))
-
-
-def textbook(variance: float, theta: Array, inverse: Array) -> Array:
-    """The standard errors if the residuals were white, with this variance."""
-    return _spread(theta, np.sqrt(variance * np.abs(inverse.diagonal())))
-
-
-def _spread(theta: Array, of_nonzero: Array) -> Array:
     errors = np.zeros(len(theta))
-    errors[theta != 0.0] = of_nonzero
+    errors[theta != 0.0] = np.sqrt(np.einsum("sk,sk->k", moves, moves) * len(segments) / spare)
     return errors

@@ -1,14 +1,11 @@
 """A memory of every window, in constant space."""
 
-import copy
-from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from spicl_ros.arrays import Array, Mask
-from spicl_ros.learning.linear import RIDGE, solve
+from spicl_ros.arrays import Array
 
 MOST_SEGMENTS = 16
 """Fewer would give a noisy uncertainty, and shorter ones would not be independent."""
@@ -70,31 +67,8 @@ class AverageMemory:
     def __init__(self, rows: int, width: int) -> None:
         self.total = self._zero = Sums.zero(rows, width)
         self.segments: list[Sums] = []
-        self._squares = np.zeros((rows, width - 1))
-
-    def without(self, columns: Mask, own: Array, row_weights: Array) -> "AverageMemory":
-        """A copy that says what this one does of the other terms, whatever these shared ones were.
-
-        They are replaced by their best values for the others, a Schur complement, so later windows
-        are free to have new ones. Sums are kept by equation, so each equation's `own` coefficients,
-        shape (n, own), count in those best values as they are now.
-        """
-        grams, gone, first = self.total.grams, np.flatnonzero(columns), own.shape[1]
-        rows = grams[:, gone]
-        joint = np.einsum("n,ngk->gk", row_weights, rows)
-        joint[:, -1] -= np.einsum("n,ngk,nk->g", row_weights, rows[:, :, :first], own)
-        sizes = np.sqrt(joint[:, gone].diagonal())[:, None] + 1e-140
-        scaled = joint[:, gone] / (sizes * sizes.T) + RIDGE * np.eye(len(gone))
-        substitution = np.eye(grams.shape[1])
-        substitution[gone, first:] = -solve(scaled, joint[:, first:] / sizes) / sizes
-        substitution[:, gone] = 0.0
-        memory = copy.copy(self)
-        memory.segments = [
-            sums._replace(grams=substitution.T @ sums.grams @ substitution)
-            for sums in self.segments
-        ]
-        memory.total = reduce(Sums.plus, memory.segments, self._zero)
-        return memory
+        self.squares = np.zeros((rows, width - 1))
+        """Each term's sum of squares in each equation."""
 
     def after(self, seconds: float) -> Sums:
         """The sums without the first `seconds`, or without the older half if that is less."""
@@ -108,7 +82,7 @@ class AverageMemory:
         """Sum windows, each weighted by 1 / (1 + κ‖Y_f‖²), with Y_f against its usual size."""
         pairs, usable = windows.pairs.transpose(1, 0, 2), windows.usable.T
         squares = pairs[:, :, :-1] ** 2 * usable[:, :, None]
-        seen = self._squares + squares.sum(axis=1)
+        seen = self.squares + squares.sum(axis=1)
         counts = self.total.counts + usable.sum(axis=1)
         sizes = (squares @ (1.0 / (seen + 1e-300))[:, :, None])[:, :, 0]
         weights = usable / (1.0 + sizes * (kappa / seen.shape[1] * counts[:, None]))
@@ -122,7 +96,7 @@ class AverageMemory:
 
     def add(self, sums: Sums) -> None:
         self.total = self.total.plus(sums)
-        self._squares = self._squares + np.einsum("nkk->nk", sums.grams)[:, :-1]
+        self.squares = self.squares + np.einsum("nkk->nk", sums.grams)[:, :-1]
         segments = self.segments
         if segments and segments[-1].seconds < self.total.seconds / MOST_SEGMENTS:
             segments[-1] = segments[-1].plus(sums)

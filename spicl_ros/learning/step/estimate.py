@@ -43,7 +43,8 @@ class Estimate:
             self.stack = HistoryStack(size, *rules)
         self._stack_window = Window(gains.window_length, averaged=False)
         self._information = np.zeros((size, size))
-        self._block_columns = [columns for _, columns, _ in problem.layout.blocks()]
+        places = [columns for _, columns, _ in problem.layout.blocks()]
+        self._blocks = [(each, np.ix_(each, each) if len(places) > 1 else ...) for each in places]
 
     def step(self, drive: Drive, heeded: Mask | None) -> None:
         """With the default memory, the drive moves only the `heeded` terms. None: all of them."""
@@ -79,10 +80,11 @@ class Estimate:
     def recall(self, recalls: Sequence[Recall]) -> None:
         """Compose the law from the gains, and from what each block's memory now says."""
         self._recalls, gains = recalls, self._gains
-        sizes = np.concatenate([recall.information.diagonal() for recall in recalls])
+        join = self._problem.layout.join
+        sizes = join([recall.information.diagonal() for recall in recalls])
         adaptation, weights = gains.adaptation, np.minimum(self._problem.prices, 1.0)
         if self._adapts_weights:
-            weights = np.concatenate([recall.weights for recall in recalls])
+            weights = join([recall.weights for recall in recalls])
         known = sizes > 1e-100
         if self._normalises:
             # Γ in units of each term's size. A term of which nothing is known yet stays put.
@@ -95,8 +97,8 @@ class Estimate:
             unseen = stack.information @ np.where(seen, 0.0, self.theta)
             evidence = gains.memory * (stack.evidence - unseen)
         elif self._averages:
-            for columns, recall in zip(self._block_columns, recalls, strict=True):
-                information[columns, columns] = gains.memory * recall.information
+            for (columns, square), recall in zip(self._blocks, recalls, strict=True):
+                information[square] = gains.memory * recall.information
                 evidence[columns] = gains.memory * recall.evidence
         penalty = gains.sparsity * gains.memory * weights
         self._law = UpdateLaw(adaptation, information, evidence, penalty, self._ball)

@@ -4,21 +4,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spicl_ros.arrays import Array
+from spicl_ros.arrays import Array, Mask
 
 
 class Recall(NamedTuple):
-    """𝒴 (p, p), 𝒰 (p,) and the diagonal of W (p,)."""
+    """𝒴 (p, p) and 𝒰 (p,). `holds` are the weights that keep a term at zero, unless it is `free`."""
 
     information: Array
     evidence: Array
-    weights: Array
+    holds: Array
+    free: Mask
 
     @classmethod
     def nothing(cls, size: int) -> "Recall":
-        return cls(np.zeros((size, size)), np.zeros(size), np.zeros(size))
+        return cls.towards(*np.zeros((3, size)))
 
     @classmethod
-    def towards(cls, theta: Array, sizes: Array, weights: Array) -> "Recall":
+    def towards(cls, theta: Array, sizes: Array, holds: Array) -> "Recall":
         """A memory that says θ, and has this diagonal."""
-        return cls(np.diag(sizes), sizes * theta, np.where(theta == 0.0, weights, 0.0))
+        return cls(np.diag(sizes), sizes * theta, holds, theta != 0.0)
+
+    @property
+    def weights(self) -> Array:
+        """The diagonal of W."""
+        return ~self.free * self.holds
+
+    def moved_to(self, theta: Array) -> "Recall":
+        """As sure as this memory, but of another θ."""
+        return self._replace(evidence=self.information @ theta, free=theta != 0.0)

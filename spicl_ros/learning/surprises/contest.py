@@ -7,12 +7,14 @@ import numpy as np
 
 from spicl_ros.arrays import Array
 from spicl_ros.learning.fit import Fit, Pace
+from spicl_ros.learning.loads.loaded_fit import make_fit
 from spicl_ros.learning.memory.average import Sums, Windows
 from spicl_ros.learning.pieces import Work
 from spicl_ros.learning.problem import Problem
 from spicl_ros.learning.surprises.allowance import Allowance
 from spicl_ros.learning.surprises.rival import Former, Rival, Trial
 from spicl_ros.learning.terms.probation import PROBATION_SECONDS
+from spicl_ros.learning.windows.queue import Opening
 from spicl_ros.model.status import Status
 
 _MISFIT_MARGIN = 10.0
@@ -39,9 +41,6 @@ _WORTH_A_REPAIR = 3.0
 _RETURN_SECONDS = 0.4
 """A former model has nothing left to fit, so it needs only to rule out a chance crossing."""
 
-_LOAD_SECONDS = 0.8
-"""Over less motion, a push in almost any direction looks like some load."""
-
 _REPAIR_SECONDS = 4.0
 """An empty memory needs this long to find its terms, and any shorter one fits too easily."""
 
@@ -64,9 +63,9 @@ _FORMER_MODELS = 3
 class Contest:
     """The model in use is `fit`'s, and is given up only for one that predicts better.
 
-    Once it is proven, windows that surprise it stay out of its memory. They go to rivals: a new
-    load, a changed plant, and a changed plant that the library cannot quite explain. If none of
-    those or of the former models wins its trial, the windows were a disturbance, and are dropped.
+    Once it is proven, windows that surprise it stay out of its memory. They go to rivals: a changed
+    plant, and a changed plant that the library cannot quite explain. If neither they nor a former
+    model wins its trial, the windows were a disturbance, and are dropped.
     """
 
     def __init__(
@@ -74,7 +73,7 @@ class Contest:
     ) -> None:
         self.rows, self._problem = rows, problem
         self._notices_changes = notices_changes
-        self.fit = Fit(problem, problem.start, problem.start_errors, start_up_seconds)
+        self.fit = make_fit(problem, start_up_seconds)
         self.changes = 0
         self.is_proven = False
         self.surprised_for = 0.0
@@ -82,7 +81,7 @@ class Contest:
         nothing = np.zeros(problem.layout.rows)
         self.allowance = Allowance(nothing + np.inf, nothing, problem.tolerance)
         self._least_misfit = nothing
-        self._proving_seconds = self._doubt_seconds = 0.0
+        self._proving_seconds = self._doubt_seconds = self._calm_seconds = 0.0
         self._rests_on_start = True
         self._quarantine: list[Sums] = []
         self._rivals: list[Rival] = []
@@ -102,13 +101,17 @@ class Contest:
     def status(self) -> Status:
         return Status.POOR_FIT if self.surprised_for > _POOR_FIT_AFTER_SECONDS else self.fit.status
 
-    def decide_whose(self, windows: Windows, pace: Pace) -> Work[Sums | None]:
+    def decide_whose(
+        self, opening: Opening | None, windows: Windows, pace: Pace
+    ) -> Work[Sums | None]:
         """The windows that the model in use may now remember, if any. A rival may replace it."""
         new = self.fit.memory.weigh(windows, pace.gains.normalisation)
         if not new.counts.any():
             self.surprised_for = 0.0
             return None
         yield
+        if opening is not None:
+            yield from self._open_episode(opening, new, pace)
         for former in self._formers:
             if former.wins(new, self.fit):
                 self._formers.remove(former)
@@ -147,7 +150,26 @@ class Contest:
 
     def prepare_rivals(self, pace: Pace) -> Work[None]:
         for rival in self._rivals:
-            yield from rival.prepare(self.fit, pace)
+            yield from rival.prepare(pace)
+
+    def _open_episode(self, opening: Opening, first: Sums, pace: Pace) -> Work[None]:
+        fit, waiting, self._quarantine = self.fit, self._quarantine, []
+        if opening.is_sudden:
+            self.changes += 1
+            self._doubt_seconds, self._rivals = 0.0, []
+        elif waiting and not self.is_in_doubt:
+            fit.remember(reduce(Sums.plus, waiting))
+        errors = fit.errors(first, fit.weighed(fit.vouched, first))
+        is_load = not self.is_proven or self.allowance.covers(errors, first)
+        yield
+        fit.open_episode(opening.known, first if is_load else None)
+        for former in self._formers:
+            yield
+            former.open_episode(opening.known, first)
+        for rival in self._rivals:
+            yield
+            yield from rival.open_episode(opening.known, first, pace)
+        yield
 
     def _sort(self, new: Sums) -> Sums | None:
         """The windows that the memory may now have, if any."""
@@ -157,13 +179,15 @@ class Contest:
             if not self.is_in_doubt:
                 self._rivals = self._challengers()
             self._doubt_seconds += new.seconds
-            self.surprised_for, self._quarantine = self._doubt_seconds, []
+            self.surprised_for, self._calm_seconds = self._doubt_seconds, 0.0
+            self._quarantine = []
             return None
         self.surprised_for = 0.0
         cleared, waiting = [], self._quarantine
         waiting.append(new)
         if self.is_in_doubt:
-            if sum(sums.seconds for sums in waiting) < _CALM_SECONDS:
+            self._calm_seconds += new.seconds
+            if self._calm_seconds < _CALM_SECONDS:
                 return None
             self._doubt_seconds, self._rivals = 0.0, []
             # As a push builds up, so it fades.
@@ -199,14 +223,10 @@ class Contest:
         outlasts = max(2.0 * fit.memory.total.seconds, _REPAIR_SECONDS)
         change = min(self._problem.change_seconds, outlasts)
         rough = Trial(_ROUGH_TRIAL_SECONDS, ratio=_ROUGH_RATIO, strict=False)
-        rivals = [
+        return [
             Rival(fit.afresh, allowance, change, Trial(_TRIAL_SECONDS)),
             Rival(fit.afresh, allowance, min(_LASTING_SECONDS, outlasts + rough.seconds), rough),
         ]
-        if (load := self._problem.load).any():
-            trial = Trial(_LOAD_SECONDS / 2)
-            rivals.insert(0, Rival(fit.unloaded, allowance, _LOAD_SECONDS, trial, load))
-        return rivals
 
     def _take_up(self, fit: Fit, allowance: Allowance) -> None:
         self._formers.appendleft(Former(self.fit, self.allowance, _RETURN_SECONDS))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spicl_ros.arrays import Array, Mask
+from spicl_ros.arrays import Array
 from spicl_ros.learning.fit import Fit, Pace
 from spicl_ros.learning.gains import Gains
 from spicl_ros.learning.memory.average import Sums
@@ -37,22 +37,29 @@ class Trial:
     def begin(self, theta: Array | None) -> None:
         self._theta = theta
         self._seen: Sums | None = None
+        self._errors: Array | float = 0.0
 
     @property
     def is_open(self) -> bool:
         return self._theta is not None
+
+    def reweigh(self, fit: Fit, first: Sums) -> None:
+        """The load is no part of what is on trial."""
+        if self._theta is not None:
+            self._theta = fit.weighed(self._theta, first)
 
     def is_won(self, new: Sums, incumbent: Fit, allowance: Allowance) -> bool:
         """Take new windows. A trial that is lost, or over, closes."""
         if self._theta is None:
             return False
         seen = self._seen = new if self._seen is None else self._seen.plus(new)
-        errors = incumbent.errors(seen, self._theta)
+        both = np.array([incumbent.errors(new, self._theta), incumbent.errors(new)])
+        errors, incumbent_errors = self._errors = self._errors + both
         if self.strict and not allowance.covers(errors, seen):
             self.begin(None)
         elif seen.seconds >= self.seconds:
             self.begin(None)
-            return allowance.prefers(errors, incumbent.errors(seen), seen, self.ratio)
+            return allowance.prefers(errors, incumbent_errors, seen, self.ratio)
         return False
 
 
@@ -60,20 +67,14 @@ class Rival:
     """A memory that begins at a surprise. It cannot win until it has `lasts` seconds of windows.
 
     One with a strict trial begins again whenever it is surprised itself, so it costs next to
-    nothing while a disturbance goes on that no model explains. It stands trial with the terms
-    that it `may_change`, and with the others as they are in use.
+    nothing while a disturbance goes on that no model explains.
     """
 
     def __init__(
-        self,
-        make: Callable[[], Fit],
-        allowance: Allowance,
-        lasts: float,
-        trial: Trial,
-        may_change: Mask | bool = True,
+        self, make: Callable[[], Fit], allowance: Allowance, lasts: float, trial: Trial
     ) -> None:
         self._make, self._lasts, self._trial = make, lasts, trial
-        self.allowance, self._may_change = allowance, may_change
+        self.allowance = allowance
         self._begin()
 
     def _begin(self) -> None:
@@ -91,11 +92,17 @@ class Rival:
         self.fit.remember(new)
         return self._trial.is_won(new, incumbent, self.allowance)
 
-    def prepare(self, incumbent: Fit, pace: Pace) -> Work[None]:
+    def open_episode(self, known: float | None, first: Sums, pace: Pace) -> Work[None]:
+        if self.fit.memory.total.counts.any():
+            yield from self.fit.choose_terms(pace)
+        self.fit.open_episode(known, first)
+        self._trial.reweigh(self.fit, first)
+
+    def prepare(self, pace: Pace) -> Work[None]:
         """Fit the windows so far, if a trial may begin and none is open."""
         if not self._trial.is_open and self.fit.seconds >= self._lasts - self._trial.seconds:
             yield from self.fit.refit(pace)
-            self._trial.begin(np.where(self._may_change, self.fit.theta, incumbent.vouched))
+            self._trial.begin(self.fit.theta)
 
 
 class Former:
@@ -103,6 +110,10 @@ class Former:
 
     def __init__(self, fit: Fit, allowance: Allowance, seconds: float) -> None:
         self.fit, self.allowance, self._trial = fit, allowance, Trial(seconds)
+
+    def open_episode(self, known: float | None, first: Sums) -> None:
+        self.fit.open_episode(known, first)
+        self._trial.reweigh(self.fit, first)
 
     def wins(self, new: Sums, incumbent: Fit) -> bool:
         if not self._trial.is_open:

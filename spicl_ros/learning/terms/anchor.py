@@ -3,6 +3,7 @@
 import numpy as np
 
 from spicl_ros.arrays import Array, Mask
+from spicl_ros.learning.linear import add_prior
 
 _WORTH = 2.0
 """Removing an anchored term costs this many times its price, so it stays unless contradicted."""
@@ -27,11 +28,7 @@ class Anchor:
         """Add to a Gram matrix of [Y, U], in which a price of 1 stands for `unit`."""
         terms = np.flatnonzero(self.held)
         if len(terms):
-            stiffness, values = unit * self._stiffness[terms], self.values[terms]
-            gram[terms, terms] += stiffness
-            gram[terms, -1] += stiffness * values
-            gram[-1, terms] += stiffness * values
-            gram[-1, -1] += stiffness @ values**2
+            add_prior(gram, terms, self.values[terms], unit * self._stiffness[terms])
 
     def release(self, theta: Array, precision: Array, unit: float) -> bool:
         """Let go of terms that the data contradict, or know better. True if there were any."""

@@ -41,20 +41,18 @@ class Residual(NamedTuple):
         noise = np.where(spare > 1.0, np.minimum(sums.noise, ceiling), sums.noise)
         return cls(total, noise, misfit(total, noise, sums.counts))
 
-    def thresholds(
-        self, sums: Sums, overlap: float, smallest_share: float, part: float = 1.0
-    ) -> Array:
-        """The squared residual that a term must remove from each equation, or this `part` of it.
+    def thresholds(self, sums: Sums, overlap: float, smallest_share: float) -> Array:
+        """The squared residual that a term must remove from each equation.
 
         It must beat the noise; beat the misfit, of which `overlap` windows are one sample; explain
         a fair part of that misfit, or real data would make any term significant; and matter at all.
         """
         counts = np.maximum(sums.counts, 1.0)
-        share = np.clip(SIGNIFICANCE * overlap / (part * counts + 1e-9), _SHARE_OF_MISFIT, 1.0)
+        share = np.clip(SIGNIFICANCE * overlap / counts, _SHARE_OF_MISFIT, 1.0)
         thresholds = (
             SIGNIFICANCE * self.noise / counts
-            + part * share * self.misfit
-            + part * smallest_share**2 * sums.energy
+            + share * self.misfit
+            + smallest_share**2 * sums.energy
         )
         return np.maximum(thresholds, thresholds.max() / _WIDEST_THRESHOLD_RATIO + 1e-100)
 

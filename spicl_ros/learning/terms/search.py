@@ -38,7 +38,6 @@ class Choice(NamedTuple):
 
 class Search:
     def __init__(self, problem: Problem, start: Array) -> None:
-        self._problem = problem
         self.anchor = Anchor(start, problem.prices)
         self.chosen = self.anchor.held | (problem.prices == 0.0)
 
@@ -46,8 +45,8 @@ class Search:
         self, data: Array, prices: Array, sparsity: float, windows: float, thorough: bool
     ) -> Work[Choice]:
         """`data` is the weighted Gram matrix of [Y, U] over so many `windows`."""
-        problem, anchor, unit = self._problem, self.anchor, max(sparsity**2, 1.0)
-        costs, mass = sparsity**2 * prices, problem.load & problem.named
+        anchor, unit = self.anchor, max(sparsity**2, 1.0)
+        costs = sparsity**2 * prices
         changed = np.zeros(len(prices), dtype=bool)
         for _ in range(_MOST_SEARCHES):
             gram = data.copy()
@@ -55,9 +54,6 @@ class Search:
             scaled, sizes = unit_diagonal(gram)
             yield
             best = yield from self._best(scaled, costs, windows, thorough)
-            if (best.chosen & problem.load).any() and (mass & ~best.chosen).any():
-                # Without a mass, a load's moments are not possible.
-                best = yield from self._best(scaled, ~mass * costs, windows, thorough=False)
             yield
             theta, precision = np.zeros((2, len(sizes)))
             theta[best.chosen] = best.coefficients / sizes[best.chosen]

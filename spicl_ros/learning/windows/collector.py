@@ -4,8 +4,9 @@ import numpy as np
 
 from spicl_ros.arrays import Array, Mask
 from spicl_ros.learning.layout import Layout
-from spicl_ros.learning.memory.average import Windows
+from spicl_ros.learning.loads.scale import Scale
 from spicl_ros.learning.windows.noise import NoiseMeter
+from spicl_ros.learning.windows.queue import Entry, Queue, Stretch
 from spicl_ros.learning.windows.window import Batch, Span, Window
 from spicl_ros.readings import TIME_TOLERANCE
 
@@ -28,12 +29,11 @@ _ALARM = 25.0
 class Collector:
     """`add` is cheap, and runs every period. `overlap` is how many windows share a sample."""
 
-    def __init__(self, layout: Layout) -> None:
-        self._layout = layout
+    def __init__(self, layout: Layout, queue: Queue, scale: Scale | None) -> None:
+        self._layout, self._queue, self._scale = layout, queue, scale
         self._window = Window(0.0, averaged=True)
         self._noise_meter = NoiseMeter(layout.rows)
-        self._waiting: list[tuple[Array, Mask | bool, Array, Array]] = []
-        self._time = self._reviewed_at = self._resting = self._seconds_waiting = 0.0
+        self._time = self._reviewed_at = self._resting = 0.0
         self._every_row = np.ones(layout.rows, dtype=bool)
         self.overlap = 1.0
 
@@ -47,7 +47,8 @@ class Collector:
 
     @property
     def review_due(self) -> bool:
-        return self.seconds_since_review >= self._review_period - TIME_TOLERANCE
+        is_time = self.seconds_since_review >= self._review_period - TIME_TOLERANCE
+        return is_time or self._queue.has_opening
 
     def expect(self, theta: Array, usual_error: Array, unsettled: Mask, age: float) -> None:
         """Take a review's result. Only the `unsettled` equations go on learning at rest."""
@@ -65,6 +66,8 @@ class Collector:
         period = sum(batch.durations.tolist())
         self._time += period
         self._resting = 0.0 if batch.moving else self._resting + period
+        if self._scale is not None and batch.doubtful is not None:
+            self._scale.note_motion(all(batch.doubtful.tolist()), period)
         self._window.length = length
         span = self._window.add(batch)
         noise = self._noise_meter.measure(batch, self._residual_weights)
@@ -77,21 +80,19 @@ class Collector:
             if not usable.any():
                 return span
         error = np.einsum("nk,nk->n", pair, self._residual_weights)
-        if np.count_nonzero(usable & (error * error > _ALARM * noise + self._usual_error)):
+        alarms = np.count_nonzero(usable & (error * error > _ALARM * noise + self._usual_error))
+        if alarms:
             self._review_period = _SHORTEST_REVIEW_PERIOD
-        self._waiting.append((pair, usable & self._every_row, noise, batch.background))
-        self._seconds_waiting += period
+        context = span.context / span.length
+        entry = Entry(pair, usable & self._every_row, noise, batch.background, context, period)
+        if self._scale is None:
+            self._queue.put(entry)
+        else:
+            self._scale.put(entry, is_alarming=alarms > 0)
         self.overlap = span.length / period
         return span
 
-    def take(self) -> Windows:
+    def take(self) -> list[Stretch]:
         """Hand over the waiting windows, for a review."""
-        # Rounded, so that how the stamps were stored cannot tip a trial's length.
-        waiting, seconds = self._waiting, round(self._seconds_waiting, 5)
-        self._waiting, self._seconds_waiting, self._reviewed_at = [], 0.0, self._time
-        if not waiting:
-            nothing = np.zeros((0, self._layout.rows))
-            pairs = np.zeros((0, *self._residual_weights.shape))
-            return Windows(pairs, nothing, nothing, nothing, 0.0)
-        pairs, usable, noise, background = map(np.array, zip(*waiting, strict=True))
-        return Windows(pairs, usable, noise, background, seconds)
+        self._reviewed_at = self._time
+        return self._queue.take()

@@ -23,6 +23,7 @@ class Batch:
         to explain does not explain its rounding errors.
     doubtful: (n,) the equations that did not hold in this period, such as a stuck joint's.
     moving: false while the machine rests, when more data would add nothing but noise.
+    context: (m, n, c) further integrals that a window carries along, and no term multiplies.
     """
 
     durations: Array
@@ -30,6 +31,7 @@ class Batch:
     background: Array
     doubtful: Mask | None = None
     moving: bool = True
+    context: Array | None = None
 
     @property
     def is_finite(self) -> bool:
@@ -44,6 +46,7 @@ class Span(NamedTuple):
     pair: Array
     length: float
     usable: Any
+    context: Array
 
 
 class _Mark(NamedTuple):
@@ -75,8 +78,11 @@ class Window:
         before, count = self._now, len(batch.durations)
         weights = _sum_and_mean(count)
         period, mean_time = weights.dot(batch.durations).tolist()
-        sums = weights.dot(batch.increments.reshape(count, -1))
-        integral, mean = sums.reshape(2, *batch.increments.shape[1:]) + before.integral
+        increments, width = batch.increments, batch.increments.shape[2]
+        if batch.context is not None:
+            increments = np.concatenate([increments, batch.context], axis=2)
+        sums = weights.dot(increments.reshape(count, -1))
+        integral, mean = sums.reshape(2, *increments.shape[1:]) + before.integral
         doubts = before.doubts if batch.doubtful is None else before.doubts + batch.doubtful
         mark = self._now = _Mark(before.time + period, integral, doubts)
         if self._averaged:
@@ -86,7 +92,8 @@ class Window:
         self._rebase()
         if start is None:
             return None
-        return Span(mark.integral - start.integral, mark.time - start.time, doubts == start.doubts)
+        both, length = mark.integral - start.integral, mark.time - start.time
+        return Span(both[:, :width], length, doubts == start.doubts, both[:, width:])
 
     def _start(self, wanted: float, period: float) -> _Mark | None:
         marks = self._marks

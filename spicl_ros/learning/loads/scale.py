@@ -1,0 +1,142 @@
+"""Weighs a new load within a fraction of a second, which a review of the memory could not."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from spicl_ros.arrays import Array
+from spicl_ros.learning.loads.loading import DIFFERENT, Loading, Weighed
+from spicl_ros.learning.windows.queue import Entry, Opening, Queue
+
+_REST_SECONDS = 0.2
+"""No gripper is quicker, and joints that only turn round together are."""
+
+_WEIGHING_SECONDS = 0.55
+"""Of motion. Over less, a push in almost any direction looks like some load."""
+
+_FIRST_GLANCE_SECONDS = 0.2
+"""Less motion than this is a jolt, as when a part is taken, and tells nothing."""
+
+_GLANCE_SECONDS = 0.055
+"""Between two weighings, which would be all but the same if they came sooner."""
+
+_CLEAR_WIN = 0.25
+"""Of the old load's χ². In mid-move, a load that explains less of a surprise is not its cause."""
+
+
+class Belief(NamedTuple):
+    """The model in use, the `weights` of its χ², and the squared error that is no surprise.
+
+    One that `is_proven` knows a push from a load. One that is not even `tested` weighs nothing.
+    """
+
+    theta: Array
+    weights: Array
+    usual_error: Array
+    is_tested: bool
+    is_proven: bool
+
+
+class Scale:
+    """After a rest, it holds the first windows back, and they open an episode.
+
+    After an alarm in mid-move, the latest windows open one if a new load explains them. Meanwhile
+    its `reading` is ahead of the memory's.
+    """
+
+    belief: Belief
+
+    def __init__(
+        self, loading: Loading, possible: Callable[[Array], Array], queue: Queue, known: float | None
+    ) -> None:
+        self._loading, self._possible, self._queue = loading, possible, queue
+        self._known = known
+        self.reading: Weighed | None = None
+        self.may_have_changed = False
+        """From a rest until the load has been weighed."""
+        self._held: list[Entry] = []
+        self._has_moved = False
+        self._rested = self._since_glance = self._alert_for = 0.0
+
+    def know(self, mass: float | None) -> None:
+        if mass != self._known:
+            self._begin()
+            self._known, self.may_have_changed = mass, True
+
+    def note_motion(self, is_still: bool, period: float) -> None:
+        before, self._rested = self._rested, is_still * (self._rested + period)
+        if before < _REST_SECONDS <= self._rested and self._has_moved:
+            self._begin()
+            self.may_have_changed = True
+
+    def put(self, entry: Entry, is_alarming: bool) -> None:
+        is_usable = bool(entry.usable.any())
+        self._has_moved |= is_usable
+        if not (is_usable and self.may_have_changed):
+            self._queue.put(entry)
+        if is_alarming and self.belief.is_proven:
+            self._alert_for = _WEIGHING_SECONDS
+        if is_usable and (self.may_have_changed or self._alert_for > 0.0):
+            self._alert_for -= entry.period
+            self._held.append(entry)
+            self._since_glance += entry.period
+            if self._since_glance >= _GLANCE_SECONDS:
+                self._glance(_WEIGHING_SECONDS)
+        elif not self.may_have_changed and self._alert_for <= 0.0:
+            self._held = []
+
+    @property
+    def _held_seconds(self) -> float:
+        return sum(entry.period for entry in self._held)
+
+    def _begin(self) -> None:
+        """The motion is over, so what there is of it must do."""
+        self._glance(_FIRST_GLANCE_SECONDS)
+        self._held, self._alert_for = [], 0.0
+
+    def _glance(self, enough: float) -> None:
+        self._since_glance, is_sudden = 0.0, not self.may_have_changed
+        while is_sudden and self._held and self._held_seconds - self._held[0].period >= enough:
+            if self._held_seconds <= _WEIGHING_SECONDS:
+                break
+            del self._held[0]
+        seconds = self._held_seconds
+        if seconds < (enough if is_sudden else _FIRST_GLANCE_SECONDS):
+            return
+        pairs, is_new = self._weigh(is_sudden)
+        if seconds >= enough and (is_new or not is_sudden):
+            entries = [e._replace(pair=pair) for e, pair in zip(self._held, pairs, strict=True)]
+            self._queue.open(Opening(self._known, is_sudden), entries)
+            self._held, self.may_have_changed, self._alert_for = [], False, 0.0
+
+    def _weigh(self, is_sudden: bool) -> tuple[Array, bool]:
+        """The held windows with the best load in their terms, and whether it is a new reading."""
+        loading, belief, held = self._loading, self.belief, self._held
+        given, context = np.array([e.pair for e in held]), np.array([e.context for e in held])
+        usable = np.array([entry.usable for entry in held])
+        if not belief.is_tested:
+            return given, False
+        regressor, theta = given[..., loading.columns], belief.theta
+        flat = regressor.reshape(-1, regressor.shape[2])
+        weighted = flat.T * (usable * belief.weights).ravel()
+        pairs = loading.reload(given, context, theta)
+        errors = before = self._errors(pairs, theta)
+        # Twice, since friction grows with the load that is being weighed.
+        for _ in range(2):
+            left = errors + regressor @ theta[loading.places]
+            weighed = loading.solve(weighted @ flat, weighted @ left.ravel())
+            theta = self._possible(loading.carrying(theta, weighed.load))
+            pairs = loading.reload(given, context, theta)
+            errors = self._errors(pairs, theta)
+        old, new = ((usable * each**2).sum(axis=0) for each in (before, errors))
+        if belief.is_proven and (new > belief.usual_error * usable.sum(axis=0)).any():
+            return given, False
+        old, new = old @ belief.weights, new @ belief.weights
+        is_new = new < _CLEAR_WIN * old and old - new > DIFFERENT
+        if is_new or (not is_sudden and (self.reading is not None or old - new > DIFFERENT)):
+            self.reading = weighed._replace(load=theta[loading.places])
+        return pairs, bool(is_new)
+
+    def _errors(self, pairs: Array, theta: Array) -> Array:
+        return np.einsum("mnk,nk->mn", pairs, self._loading.layout.residual_weights(theta))
