@@ -177,7 +177,11 @@ class Estimator:
         )
 
     def _in_use(self) -> Array:
-        theta, reading, loading = self._contests[0].fit.vouched, self._reading, self._problem.loading
+        theta, reading, loading = (
+            self._contests[0].fit.vouched,
+            self._reading,
+            self._problem.loading,
+        )
         return loading.carrying(theta, reading.load) if reading and loading else theta
 
     def _recall(self) -> None:

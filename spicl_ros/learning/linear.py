@@ -25,6 +25,10 @@ def invert(matrix: Array) -> Array:
     return solve(matrix, np.eye(len(matrix)))
 
 
+def is_positive(matrix: Array) -> bool:
+    return not lapack.dpotrf(matrix)[1]
+
+
 def unit_diagonal(gram: Array) -> tuple[Array, Array]:
     """A Gram matrix of [Y, U] with each column of Y scaled to unit size, and those sizes."""
     sizes = np.sqrt(gram.diagonal())

@@ -36,13 +36,14 @@ class Carrier:
     def is_holding(self) -> bool:
         return self._held is not None
 
-    def tune(self, offset_rate: float, authority: Authority) -> None:
+    def tune(self, authority: Authority) -> None:
         self._authority = authority
-        self.offset.tune(offset_rate, authority)
+        self.offset.tune(authority)
 
     def let_go(self) -> None:
         self.offset.effort, self.learned, self._carried = np.zeros((3, len(self._still)))
         self.latest = self._earlier = self._held = None
+        self.offset.restart()
 
     def note_new_model(self) -> None:
         """The offset gives up what the model takes on."""

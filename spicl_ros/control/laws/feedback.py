@@ -1,4 +1,4 @@
-"""The mechanical law's feedback, no stronger than the rate of the states can bear."""
+"""The mechanical law's feedback, no stronger than the rate of the states and the arm can bear."""
 
 import math
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from spicl_ros.arrays import Array, Floats
 from spicl_ros.control.laws.feedback_gain import feedback_gain
 from spicl_ros.control.laws.linear import placeholders
 from spicl_ros.dynamics.mechanical import Mechanical
+from spicl_ros.learning.linear import is_positive
 from spicl_ros.settings.settings import Settings
 
 _MOST_PER_CYCLE = 0.6
@@ -17,29 +18,39 @@ _MOST_PER_CYCLE = 0.6
 _ESTIMATE_LAG = 1.5
 """A velocity from differences is half a cycle older."""
 
-_REVIEW_SECONDS = 0.02
+_REVIEW_ANGLE = 0.04
+"""In rad. The mass matrix has hardly changed within it."""
+
+_SLOWEST_OFFSET = 3.0
+"""Per second. Where the feedback takes all that a cycle allows, this costs it next to nothing."""
+
 _WORTH_A_CHANGE = 0.05
+_CALMING, _CALMEST = 0.6, 0.1
+"""What is left of a joint's gains each time that it rings, and the least in the end."""
 
 
 @dataclass(slots=True)
 class Signals:
-    """The law's symbols. `v_mean` is (v + v_r)/2, and `feedback` is −K·inertia·s."""
+    """The law's symbols. `v_mean` is (v + v_r)/2. `feedback` is −D·s, with the `rotors`' part."""
 
     q_d: Array
     v_d: Array
     a_d: Array
     q: Array
+    v: Array
     v_mean: Array
     a_r: Array
     s: Array
+    rotors: Array
     feedback: Array
 
 
 class Feedback:
     """With e = q − q_d: s = ė + αe, v_r = v_d − αe, a_r = a_d − αė, and the feedback is −D·s.
 
-    D is K·inertia. Slow states scale K and α together by `share`. Where a pose makes the arm much
-    lighter than `inertia` in some direction, D is lowered in that direction alone.
+    D is K·inertia, and K times the rotors that have been learned. Slow states scale K and α together
+    by `share`. Where a pose makes the arm much lighter than `inertia` in some direction, D is
+    lowered in that direction alone. A joint that has rung keeps a part of its gains, its `calm`.
     """
 
     def __init__(self, equations: Mechanical) -> None:
@@ -47,67 +58,92 @@ class Feedback:
         links = self._inertia if self._body is None else self._body.inertia
         self.rotors = np.diag(np.maximum(self._inertia - links, 0.0))
         """What `inertia` says that the URDF lacks."""
-        self._cycle, self._unreviewed = 0.0, math.inf
+        self.learned_rotors, self._cycle = np.zeros(len(links)), 0.0
+        self._links = np.diag(np.minimum(links, self._inertia))
+        self._heaviest = np.minimum(self._inertia / links, 1.0) ** 0.5
+        self._gains: tuple[object, ...] = ()
 
     def signals(self, q: Floats, v: Floats, behind: Floats, v_d: Floats, a_d: Floats) -> Signals:
         """`behind` is q_d − q. The formulas are in `_tabulate`."""
-        rows = self._matrix.dot(q + v + behind + v_d + a_d).reshape(-1, len(q))
-        return Signals(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6], rows[7])
+        return Signals(*self._matrix.dot(q + v + behind + v_d + a_d).reshape(-1, len(q)))
 
     def tune(self, settings: Settings) -> None:
         gain, root = feedback_gain(settings["K"], len(self._inertia)), np.sqrt(self._inertia)
-        self._asked = root[:, None] * gain * root, settings["alpha"]
-        self._rate = float(np.linalg.eigvalsh(gain)[-1]) + settings["alpha"]
+        gains = settings["K"], settings["alpha"], settings["offset_rate"]
+        if gains != self._gains:
+            self._gains, self.calm = gains, np.ones(len(root))
+        self._asked = root[:, None] * gain * root, settings["alpha"], gain.diagonal()
+        rates = np.linalg.eigvalsh(gain).tolist()
+        self._rate, self._offset_rate = rates[-1] + gains[1], min(gains[2], rates[-1])
         self._build()
 
     def pace(self, cycle: float, is_estimated: bool) -> bool:
         """Take the time for which a command stays in force. True if the gains changed."""
         self._cycle = cycle * (_ESTIMATE_LAG if is_estimated else 1.0)
-        share = self._bearable_share()
-        if share == self.share or (share < 1.0 and abs(share / self.share - 1.0) < _WORTH_A_CHANGE):
-            return False
-        self._build()
-        return True
+        for new, old in zip(self._bearable(), (self.share, self.offset_rate), strict=True):
+            if abs(new - old) > _WORTH_A_CHANGE * old or (new == 1.0 != old):
+                self._build()
+                return True
+        return False
 
-    def review(self, position: list[float], elapsed: float) -> None:
+    def add_rotors(self, rotors: Array) -> None:
+        self.learned_rotors = rotors
+        self._build()
+
+    def calm_down(self, joints: list[int]) -> None:
+        self.calm[joints] = np.maximum(_CALMING * self.calm[joints], _CALMEST)
+        self._build()
+
+    def review(self, position: Floats) -> None:
         """Clip the eigenvalues of D, against the mass matrix, at what one cycle allows."""
-        self._unreviewed += elapsed
-        if self._unreviewed < _REVIEW_SECONDS or self._body is None or not self._cycle:
+        if self._body is None or not self._cycle:
             return
-        self._unreviewed = 0.0
-        mass, most = self._body.mass(np.array(position)) + self.rotors, self._most()
-        gain = self._paced
-        if np.linalg.eigvalsh(most * mass - gain)[0] < 0.0:
+        if self._reviewed_at and math.dist(position, self._reviewed_at) < _REVIEW_ANGLE:
+            return
+        self._reviewed_at, links = position, self._body.mass(np.array(position))
+        self._links = self._heaviest[:, None] * links * self._heaviest
+        mass, most, gain = links + self.rotors, self._most(), self._paced
+        if not is_positive(most * mass - gain):
             # In D's own coordinates, so that a mass matrix may be singular.
             lightness, axes = np.linalg.eigh(self._inverse_root @ mass @ self._inverse_root.T)
             axes = self._root @ axes
             gain = axes * np.clip(most * lightness, 0.0, 1.0) @ axes.T
-        if gain is not self._in_use:
-            self._use(gain)
+        self._use(gain)
 
     def _most(self) -> float:
-        return max(_MOST_PER_CYCLE / self._cycle - self.alpha, self.share * self._rate - self.alpha)
+        most = _MOST_PER_CYCLE / self._cycle - self.offset_rate
+        return max(most, self.share * self._rate) - self.alpha
 
-    def _bearable_share(self) -> float:
-        return min(1.0, _MOST_PER_CYCLE / (self._rate * self._cycle)) if self._cycle else 1.0
+    def _bearable(self) -> tuple[float, float]:
+        """The share of K and α, and the offset's rate."""
+        most = _MOST_PER_CYCLE / self._cycle if self._cycle else math.inf
+        least = min(self._offset_rate, _SLOWEST_OFFSET)
+        return min(1.0, most / self._rate), max(min(self._offset_rate, most - self._rate), least)
 
     def _build(self) -> None:
-        self.share = self._bearable_share()
-        self._paced, alpha = self.share * self._asked[0], self.share * self._asked[1]
-        self.alpha, self.damping = alpha, self._paced.diagonal()
-        self.stiffness = alpha * self.damping
+        self.share, self.offset_rate = self._bearable()
+        gain, self.alpha, rates = (self.share * each for each in self._asked)
+        self._calms = np.sqrt(np.outer(self.calm, self.calm))
+        self._paced, self._of_rotors = self._calms * gain, self.calm * rates * self.learned_rotors
+        self.damping = self._paced.diagonal() + self._of_rotors
+        self.stiffness = self.alpha * self.damping
         self._root = np.linalg.cholesky(self._paced)
-        self._inverse_root, self._unreviewed = np.linalg.inv(self._root), math.inf
+        self._inverse_root = np.linalg.inv(self._root)
+        self._reviewed_at: Floats = []
+        self._all_rotors = self.rotors + np.diag(self.learned_rotors)
         self._tabulate()
 
     def _tabulate(self) -> None:
         q, v, behind, v_d, a_d = placeholders(*[len(self._inertia)] * 5)
         alpha, e, e_dot = self.alpha, -behind, v - v_d
-        s = e_dot + alpha * e
+        s = self._to_s = e_dot + alpha * e
         v_r = v_d - alpha * e
         a_r = a_d - alpha * e_dot
-        self._matrix = np.vstack([q - e, v_d, a_d, q, (v + v_r) / 2, a_r, s, -self._paced @ s])
-        self._to_s, self._in_use = s, self._paced
+        rotors = self._to_rotors = -self._of_rotors[:, None] * s
+        self._matrix = np.vstack([q - e, v_d, a_d, q, v, (v + v_r) / 2, a_r, s, rotors, s])
+        self._use(self._paced)
 
     def _use(self, gain: Array) -> None:
-        self._matrix[-len(gain) :], self._in_use = -gain @ self._to_s, gain
+        self._matrix[-len(gain) :] = self._to_rotors - gain @ self._to_s
+        self.mass = self._calms * (self._links + self._all_rotors)
+        """For the offset, whose loop must be calmed alike."""

@@ -8,9 +8,10 @@ import numpy as np
 from spicl_ros.arrays import Array, Floats
 from spicl_ros.control.laws.carrier import Carrier
 from spicl_ros.control.laws.feed_forward import FeedForward
-from spicl_ros.control.laws.feedback import Feedback
+from spicl_ros.control.laws.feedback import Feedback, Signals
 from spicl_ros.control.laws.law import Tracking
 from spicl_ros.control.laws.lessons import Lessons
+from spicl_ros.control.laws.rotors import Rotors
 from spicl_ros.control.laws.samples import Samples
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import ConfigError
@@ -25,10 +26,12 @@ from spicl_ros.safety.fault import Fault
 from spicl_ros.safety.gravity_check import GravityCheck
 from spicl_ros.safety.holds.give_way import GiveWay
 from spicl_ros.safety.holds.reckoning import Reckoning
+from spicl_ros.safety.ringing import Ringing
 from spicl_ros.safety.states.cadence import Cadence
 from spicl_ros.safety.states.encoders import Encoders
 from spicl_ros.safety.states.leaps import Leaps
 from spicl_ros.safety.states.state import Measurement, State, as_floats, is_sane
+from spicl_ros.safety.states.tachometer import Tachometer
 from spicl_ros.settings.settings import Settings
 
 LARGEST_LEAP = 0.1
@@ -67,6 +70,11 @@ class MechanicalLaw:
         self._encoders = Encoders(is_rotary, self.bounds.wraps)
         self._model, self._feedback = FeedForward(equations), Feedback(equations)
         self._carrier, self._obstacles = Carrier(self._model, size), Obstacles(equations.joints)
+        is_given = settings.vector("inertia", size) > 0.0
+        self._rotors = Rotors(
+            equations.inertia, is_given | (urdf is None), equations.stiction_speed
+        )
+        self._ringing, self._tachometer = Ringing(size), Tachometer()
         self._reads_effort = settings["learn_from"] == "effort"
         self._lessons = Lessons(equations, self._reads_effort)
         self.sample_type = self._lessons.sample_type
@@ -83,7 +91,7 @@ class MechanicalLaw:
         acceleration = acceleration_limit(settings, self.bounds.speed, authority.strength, inertia)
         self._feedback.tune(settings)
         self.authority, self.acceleration = authority, acceleration
-        self._carrier.tune(settings["offset_rate"], authority)
+        self._carrier.tune(authority)
         self._learns = settings["learn"]
         # Had the states really paused for so long, that would have been a fault.
         self.longest_pause: float = settings["limits.state_timeout"] or math.inf
@@ -144,14 +152,17 @@ class MechanicalLaw:
             self.burst_seconds = cadence.mean * cadence.has_bursts
             elapsed = self.burst_seconds or elapsed
         position, velocity = self._encoders.read(measured.position, measured.velocity, elapsed)
-        self._feedback.review(position, self._elapsed)
+        self._feedback.review(position)
+        self._tachometer.add(position, velocity, elapsed)
+        if elapsed is None:
+            self._carrier.offset.restart()
         self._measured = Measurement(position, velocity, measured.effort)
         return self._measured
 
     def track(self, measured: Measurement, setpoint: Setpoint) -> Tracking:
         q, v, carrier = measured.position, measured.velocity, self._carrier
         q_d, v_d, a_d = self._read_setpoint(setpoint)
-        if lag := self._encoders.lag:
+        if lag := self._encoders.lag or self._tachometer.lag:
             v = [speed + lag * change for speed, change in zip(v, a_d, strict=True)]
         error = self._encoders.error(q_d, q)
 
@@ -162,11 +173,14 @@ class MechanicalLaw:
         if carrier.is_holding:
             self._restart_guards()
         carrier.track(Step(desired, q, v, v_d, error, modelled, now.feedback), learned)
-        command = modelled + now.feedback + carrier.offset.effort
+        if self._learns:
+            carrier.offset.observe(now, self._feedback.mass, self.burst_seconds or self._elapsed)
+        command = modelled + self._feedback_and(carrier.offset.effort, now)
+        slip = self._watch(now)
 
         self._rested = self._rested + self._elapsed if q_d == self._goal else 0.0
         self._goal = q_d
-        return command, error, self._lessons.fields(q, v, now.s.tolist(), lag, measured.effort)
+        return command, error, self._lessons.fields(q, v, slip, self._encoders.lag, measured.effort)
 
     def apply(self, command: Array, is_limited: bool) -> None:
         carrier, elapsed, check = self._carrier, self._elapsed, self._gravity_check
@@ -182,13 +196,18 @@ class MechanicalLaw:
         if reason := self._obstacles.met(step, command, elapsed, self._is_proven and self._learns):
             carrier.offset.effort[:] = 0.0
             raise Fault(reason)
-        carrier.offset.advance(step.feedback if self._learns and not is_limited else None, elapsed)
+        if is_limited or not self._learns:
+            carrier.offset.leak(elapsed)
+        if self._rotors.follow(self._model.coefficients("a"), step.velocity, elapsed):
+            self._feedback.add_rotors(self._rotors.inertia)
+            self._tune_guards()
 
     def hold(self, measured: Measurement, position: Floats) -> Array:
         q, still, stiffness = measured.position, self._zeros, self._feedback.stiffness
         error = self._encoders.error(position, q)
         load = self._carrier.hold(position, np.array(error), stiffness, self._elapsed)
         now = self._feedback.signals(q, measured.velocity, error, still, still)
+        self._watch(now)
         return self._model.known(now.q, now.v_mean, now.a_r) + now.feedback + load
 
     def blind(self, silence: float) -> Array:
@@ -219,6 +238,19 @@ class MechanicalLaw:
         regressor = self._model.regressor(*self._carrier.latest.desired)
         return self._lessons.drive(samples, regressor, self._feedback.damping)
 
+    def _feedback_and(self, offset: Array, now: Signals) -> Array:
+        """The learned rotors' feedback counts towards the offset's bound."""
+        if not self._rotors.is_in_use or self.authority.offset.holds(both := offset + now.rotors):
+            return now.feedback + offset
+        return now.feedback - now.rotors + self.authority.offset.clip(both)
+
+    def _watch(self, now: Signals) -> Floats:
+        slip = now.s.tolist()
+        if joints := self._ringing.joints(slip, self._elapsed, self._zeros):
+            self._feedback.calm_down(joints)
+            self._tune_guards()
+        return slip
+
     def _learned(self, q_d: Array, v_d: Array, a_d: Array) -> Array:
         """clip(Y(q_d, v_d, a_d)·θ̂)."""
         learned, bound = self._model.learned(q_d, v_d, a_d), self.authority.learned
@@ -247,6 +279,7 @@ class MechanicalLaw:
 
     def _tune_guards(self) -> None:
         feedback, authority = self._feedback, self.authority
+        self._carrier.offset.rate = feedback.offset_rate
         give = self._carrier.offset.share_left / feedback.stiffness
         self._obstacles.tune(feedback.damping, authority, give)
         self.give_way.tune(feedback.stiffness, authority.capacity, feedback.alpha)

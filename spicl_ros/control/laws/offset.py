@@ -1,45 +1,59 @@
-"""The effort that carries an arm until its model does."""
+"""The effort that carries an arm until its model does: a disturbance observer."""
+
+import math
 
 import numpy as np
 
 from spicl_ros.arrays import Array
+from spicl_ros.control.laws.feedback import Signals
 from spicl_ros.safety.authority import Authority
 
-_LEAK, _OPPOSED_LEAK = 0.3, 5.0
-"""Per second. An offset that the feedback opposes is stale, and would hunt against friction."""
+_LEAK = 0.3
+"""Per second. A joint that sticks a hair off its setpoint must not be wound up without end."""
 
-_SHORTEST_UPDATE = 0.0075
-"""Seconds. It changes over a third of a second, and updating more often would only cost time."""
+_SHORTEST_UPDATE = 0.0015
+"""Seconds. It changes over tens of milliseconds, and updating more often would only cost time."""
 
 
 class Offset:
-    """A leaky integral of the feedback, within its bound."""
+    """The command beyond the model, less what accelerated the arm: low-passed, and bounded.
+
+    With that command being the feedback and the offset d itself, ḋ = rate·(feedback − M·(a − a_r)).
+    """
 
     def __init__(self, size: int) -> None:
         self.effort = np.zeros(size)
-        self._elapsed = 0.0
+        self.rate = 0.0
+        self.restart()
 
-    def tune(self, rate: float, authority: Authority) -> None:
-        self.rate, self._bound = rate, authority.offset
+    def tune(self, authority: Authority) -> None:
+        self.bound = authority.offset
         self.set(self.effort)
 
     def set(self, effort: Array) -> None:
-        self.effort = self._bound.clip(effort)
+        self.effort = effort if self.bound.holds(effort) else self.bound.clip(effort)
 
-    def advance(self, feedback: Array | None, elapsed: float) -> None:
-        """With no feedback, it only leaks."""
+    def restart(self) -> None:
+        """The next state does not follow the last."""
+        self._before: Signals | None = None
+        self._elapsed = 0.0
+
+    def observe(self, now: Signals, mass: Array, elapsed: float) -> None:
+        """`mass` is M, as much of it as the loop can bear."""
         self._elapsed += elapsed
-        if self._elapsed < _SHORTEST_UPDATE:
+        if self._before is not None and self._elapsed < _SHORTEST_UPDATE:
             return
-        elapsed, self._elapsed = min(self._elapsed, 1.0), 0.0
-        kept, kept_if_opposed = 1.0 / (1.0 + _LEAK * elapsed), 1.0 / (1.0 + _OPPOSED_LEAK * elapsed)
-        if feedback is None:
-            self.effort = kept * self.effort
-            return
-        shares = np.where(self.effort * feedback < 0.0, kept_if_opposed, kept)
-        self.set(shares * self.effort + min(self.rate * elapsed, 1.0) * feedback)
+        before, self._before, elapsed, self._elapsed = self._before, now, self._elapsed, 0.0
+        if before is not None and self.rate:
+            share = -math.expm1(-self.rate * elapsed)
+            change = before.feedback - mass.dot((now.v - before.v) / elapsed - before.a_r)
+            self.set(self.effort / (1.0 + _LEAK * elapsed) + share * change)
+
+    def leak(self, elapsed: float) -> None:
+        self.restart()
+        self.effort = self.effort / (1.0 + _LEAK * min(elapsed, 1.0))
 
     @property
     def share_left(self) -> Array:
-        """The share of a steady load that stays with each joint's feedback."""
-        return np.where(self._bound.largest > 0.0, _LEAK / (_LEAK + self.rate), 1.0)
+        """The share of a steady load that stays with each joint's feedback, within the bound."""
+        return np.where(self.bound.largest > 0.0, _LEAK / (_LEAK + self.rate), 1.0)

@@ -75,7 +75,9 @@ class LoadedFit(Fit):
         self.doubts_known = False
         if first is None:
             return
-        self.theta, untested = (self.weighed(each, first) for each in (self.theta, self._untested[0]))
+        self.theta, untested = (
+            self.weighed(each, first) for each in (self.theta, self._untested[0])
+        )
         self._untested = untested, self._untested[1].moved_to(untested)
         if self.has_predicted or self.vouched.any():
             self.vouched = self.weighed(self.vouched, first)
@@ -128,7 +130,9 @@ class LoadedFit(Fit):
             response[loading.places] = -current.response[:, :-1]
             moves = SIGNIFICANCE * response @ covariance @ response.T
             moves = moves[np.ix_(self.theta != 0.0, self.theta != 0.0)]
-            found = scatter(self.memory.segments, self._layout, self._row_weights, self.theta, moves)
+            found = scatter(
+                self.memory.segments, self._layout, self._row_weights, self.theta, moves
+            )
             errors = np.maximum(found, errors * self._is_calibrated)
         errors[loading.places] = self.standard_errors[loading.places]
         if current.windows:

@@ -62,7 +62,9 @@ class Loading:
         """From each equation's sums, with `weights` that make them a χ², and θ's other terms."""
         rows = grams[:, self.columns] * weights[:, None, None]
         others = self.layout.residual_weights(self.carrying(theta, 0.0))
-        return self.solve(rows[:, :, self.columns].sum(axis=0), np.einsum("nlk,nk->l", rows, others))
+        return self.solve(
+            rows[:, :, self.columns].sum(axis=0), np.einsum("nlk,nk->l", rows, others)
+        )
 
     def solve(self, information: Array, evidence: Array) -> Weighed:
         load = None

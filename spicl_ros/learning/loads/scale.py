@@ -48,7 +48,11 @@ class Scale:
     belief: Belief
 
     def __init__(
-        self, loading: Loading, possible: Callable[[Array], Array], queue: Queue, known: float | None
+        self,
+        loading: Loading,
+        possible: Callable[[Array], Array],
+        queue: Queue,
+        known: float | None,
     ) -> None:
         self._loading, self._possible, self._queue = loading, possible, queue
         self._known = known

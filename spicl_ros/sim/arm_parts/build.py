@@ -46,7 +46,9 @@ def compile_arm(mujoco: Any, urdf: Urdf, settings: Settings) -> Any:
     return model
 
 
-def wind_springs(mujoco: Any, model: Any, data: Any, settings: Settings, motors: Indices) -> Indices:
+def wind_springs(
+    mujoco: Any, model: Any, data: Any, settings: Settings, motors: Indices
+) -> Indices:
     """Stiffen each gear for the inertia that its joint has now, and let gravity bend it.
 
     Gives the springs' places in the state.
