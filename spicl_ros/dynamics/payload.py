@@ -15,6 +15,9 @@ from spicl_ros.model.model import LINKS, PAYLOAD
 _CALIBRATION_SPREAD = 0.06
 """Link masses and torque constants are taken to be within 10%, which is this deviation."""
 
+_GEAR_SPREAD = 0.03
+"""How much the gears of one arm differ in the share of the load that their friction takes."""
+
 _LINK_SPREAD = 0.15
 """Of the most that a link's parameter can be."""
 
@@ -49,7 +52,8 @@ class Payload:
         self._loaded_terms = Formulas(
             [library.expressions[index] for index in self._loaded], library.variables
         )
-        calibration, spreads = np.zeros(layout.size, dtype=bool), np.full(layout.size, np.inf)
+        alike = np.array([name == "abs(load)*sign(v)" for _, name in labels])
+        calibration, spreads = alike.copy(), np.where(alike, _GEAR_SPREAD, np.inf)
         for place, (owner, name) in enumerate(labels):
             link, _, parameter = name.rpartition(".")
             if name == "load" or (owner == LINKS and parameter == SCALE):
@@ -58,10 +62,10 @@ class Payload:
                 spreads[place] = _LINK_SPREAD * bodies[link].size_of(parameter) or np.inf
         has_mass = self._entries[:1] == [0]
         self.loading = Loading(
-            layout, np.array(places), has_mass, calibration, spreads, self._prior, self._reload
+            layout, np.array(places), has_mass, calibration, alike, spreads, self._prior, self._reload
         )
 
-    def _prior(self, load: Array | None) -> tuple[Array, Array]:
+    def _prior(self, load: Array | None, widens: bool) -> tuple[Array, Array]:
         """A part's centre lies within reach, and its inertia is nearly a point's there."""
         mean, spreads = np.zeros(10), np.minimum(self._sizes, _ANY_SIZE)
         if self.loading.has_mass and load is not None:
@@ -74,16 +78,17 @@ class Payload:
             mean[4:] = y * y + z * z, -x * y, x * x + z * z, -x * z, -y * z, x * x + y * y
             mean /= mass
             spreads[1:4] = mass * reach / 2.0
-            spreads[4:] = np.hypot(mass * _GYRATION**2, _SURPRISE_KEPT * (full - mean)[4:])
+            spreads[4:] = np.hypot(mass * _GYRATION**2, widens * _SURPRISE_KEPT * (full - mean)[4:])
         return mean[self._entries], spreads[self._entries]
 
-    def _reload(self, pairs: Array, context: Array, theta: Array) -> Array:
+    def _reload(self, pairs: Array, context: Array, theta: Array) -> tuple[Array, Array]:
         if not self._loaded:
-            return pairs
+            return pairs, context
         q, v, a, given, nominal = np.moveaxis(context, -1, 0)
         load = nominal + pairs[..., self._rigid_columns] @ theta[self._rigid_places]
         motion = (np.broadcast_to(each, (2, *q.shape)) for each in (q, v, a))
         now, before = self._loaded_terms.over(*motion, np.array([load, given]))
-        pairs = pairs.copy()
+        pairs, context = pairs.copy(), context.copy()
+        context[..., 3] = load
         pairs[..., self._loaded] += np.nan_to_num(now - before, posinf=0.0, neginf=0.0)
-        return pairs
+        return pairs, context

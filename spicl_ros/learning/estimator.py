@@ -6,7 +6,7 @@ from spicl_ros.arrays import Array
 from spicl_ros.learning.fit import Pace
 from spicl_ros.learning.gains import Gains
 from spicl_ros.learning.loads.loaded_fit import LoadedFit
-from spicl_ros.learning.loads.loading import Weighed
+from spicl_ros.learning.loads.loading import DOUBT, Weighed
 from spicl_ros.learning.loads.scale import Belief, Scale
 from spicl_ros.learning.pieces import Work
 from spicl_ros.learning.problem import Problem
@@ -166,11 +166,12 @@ class Estimator:
         verdict, fit, loading = self.verdict, self._contests[0].fit, self._problem.loading
         if self._scale is not None and isinstance(fit, LoadedFit) and loading is not None:
             if (reading := self._scale.reading) is not None:
-                variances = (reading.covariance + fit.level_covariance).diagonal()
+                variances = (DOUBT * reading.covariance + fit.level_covariance).diagonal()
                 verdict.carry(loading.places, reading.load, np.sqrt(np.abs(variances)))
             is_tested = fit.has_predicted or verdict.is_proven
+            covariance = (reading or fit.memory.current.weighed).covariance
             self._scale.belief = Belief(
-                self._in_use(), fit.weights, verdict.usual_error, is_tested, verdict.is_proven
+                self._in_use(), fit.weights, covariance, verdict.usual_error, is_tested, verdict.is_proven
             )
         self._collector.expect(
             verdict.fitted, verdict.usual_error, verdict.unsettled_rows, verdict.age

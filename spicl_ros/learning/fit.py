@@ -104,8 +104,8 @@ class Fit:
         return after - before
 
     def remember(self, new: Sums) -> None:
-        self.missed = self.errors(new)
-        self._probation.examine(new, self.errors(new, self.theta), self.missed)
+        self.missed = self._tried(new, self.vouched)
+        self._probation.examine(new, self._tried(new, self.theta), self.missed)
         self.memory.add(new)
         self.seconds += new.seconds
         self.seconds_watched = max(self.seconds_watched, self.seconds)
@@ -161,6 +161,10 @@ class Fit:
         """Let the update law have the latest fit."""
         self.vouched, self.recall = self._untested
         self.has_predicted = True
+
+    def _tried(self, new: Sums, theta: Array) -> Array:
+        """The errors of θ on windows that it has not seen."""
+        return self.errors(new, theta)
 
     def _weigh_equations(self, pace: Pace) -> None:
         """Each by what a term must remove from it, so that a price is the same in all."""

@@ -1,5 +1,6 @@
 """A memory in which each stretch of windows has a load of its own."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import reduce
 
@@ -8,11 +9,17 @@ import numpy as np
 from spicl_ros.arrays import Array
 from spicl_ros.learning.linear import add_prior, invert
 from spicl_ros.learning.loads.loading import DIFFERENT, Loading, Weighed
-from spicl_ros.learning.memory.average import AverageMemory, Sums
+from spicl_ros.learning.memory.average import AverageMemory, Source, Sums
 from spicl_ros.learning.pieces import Work
 
 _MOST_EPISODES = 16
 """These are weighed again at each review, so their number bounds its work."""
+
+_MOST_SOURCE_WINDOWS = 300
+"""Of an episode. Older ones stay as they are, since their load is well known by then."""
+
+_MOST_RELOADS = 12
+"""At one review. The next does the rest."""
 
 
 @dataclass(eq=False)
@@ -60,6 +67,25 @@ class Episodes(AverageMemory):
             self.episodes.append(Episode(self._zero, current.weighed))
         self.current.known = known
 
+    def reload(self, carrying: Callable[[Array], Array]) -> Work[None]:
+        """Form again the windows that were given another load than theirs has turned out to be.
+
+        Friction grows with the load. With a wrong one, that would be lost, and taken for weight.
+        """
+        budget = _MOST_RELOADS
+        for episode in reversed(self.episodes):
+            sums, weighed = episode.sums, episode.weighed
+            sources, grams = list(sums.sources), sums.grams
+            for place, old in enumerate(sources):
+                if budget and (old.load is None or weighed.distance_to(old.load) > DIFFERENT):
+                    yield
+                    formed = self._loading.reload(old.pairs, old.context, carrying(weighed.load))
+                    new = sources[place] = Source(*formed, old.weights, weighed.load)
+                    grams, budget = grams + _gram_change(old, new), budget - 1
+            while sum(len(source.pairs) for source in sources) > _MOST_SOURCE_WINDOWS:
+                del sources[0]
+            episode.sums = sums._replace(grams=grams, sources=tuple(sources))
+
     def gram(self, weights: Array, unit: float) -> Work[Array]:
         """The Gram matrix of [Y, U] with every load eliminated: a Schur complement each.
 
@@ -82,9 +108,7 @@ class Episodes(AverageMemory):
 
     def settle(self, theta: Array) -> Work[None]:
         """Give each closed episode its best load for these terms of the machine."""
-        if len(self.episodes) == 1:
-            return
-        parts = [self._old_sums, self.current.sums]
+        parts = [self._old_sums, self.current.sums._replace(sources=())]
         for number, episode in enumerate(self.episodes[:-1]):
             load = episode.response @ np.append(-theta, 1.0)
             episode.weighed = episode.weighed._replace(load=load)
@@ -115,7 +139,7 @@ class Episodes(AverageMemory):
     def _eliminated(self, episode: Episode, weights: Array, unit: float) -> Array:
         places, load = self._loading.places, episode.weighed.load
         gram = self._loading.layout.gram(episode.sums.grams, weights)
-        mean, spreads = self._loading.prior(load)
+        mean, spreads = self._loading.prior(load, True)
         add_prior(gram, places, mean, unit / spreads**2)
         rows = gram[places]
         inverse = invert(rows[:, places])
@@ -132,7 +156,17 @@ class Episodes(AverageMemory):
         grams[:, -1] -= load @ grams[:, columns]
         grams[:, :, -1] -= grams[:, :, columns] @ load
         grams[:, columns] = grams[:, :, columns] = 0.0
-        return sums._replace(grams=grams)
+        return sums._replace(grams=grams, sources=())
+
+
+def _gram_change(old: Source, new: Source) -> Array:
+    """Only a few columns differ."""
+    columns = np.flatnonzero((new.pairs != old.pairs).any(axis=(0, 1)))
+    change = (new.pairs[..., columns] - old.pairs[..., columns]).transpose(1, 2, 0)
+    mean = 0.5 * (new.pairs + old.pairs).transpose(1, 0, 2)
+    half = np.zeros((len(mean), mean.shape[2], mean.shape[2]))
+    half[:, columns] = (change * old.weights[:, None]) @ mean
+    return half + half.transpose(0, 2, 1)
 
 
 def _ratio(weights: Array, before: Array) -> float:

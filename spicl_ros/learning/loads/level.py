@@ -13,7 +13,7 @@ _PLAUSIBLE_DEVIATIONS, _PLAUSIBLE_SHARE = 4.0, 0.1
 """A stated mass that is farther from the weighed one is a slip, or is of a part long put down."""
 
 _EMPTY_ODDS = 1.0
-"""That the lightest load so far was none at all, before it is weighed."""
+"""For each load so far, that the lightest was none at all. Parts are put down, too."""
 
 _LEAST_SHRINKAGE = 0.9
 """Of a variance. A belief that only moves the mean must still be written as a measurement."""
@@ -67,7 +67,7 @@ class Level:
         # The least of several parts lies within about this much of 0.
         width = max(max(mean for mean, _ in beliefs) / len(beliefs), 4.0 * deviation)
         density, positive = math.exp(-z * z / 2) / math.tau**0.5, math.erfc(-z / 2**0.5) / 2
-        some = positive / (positive + _EMPTY_ODDS * density * width / deviation)
+        some = positive / (positive + _EMPTY_ODDS * len(beliefs) * density * width / deviation)
         first = some * (z + density / positive)
         second = some * (1.0 + z * z + z * density / positive)
         left = min(second - first**2, _LEAST_SHRINKAGE)

@@ -5,10 +5,10 @@ import numpy as np
 from spicl_ros.arrays import Array, Mask
 from spicl_ros.learning.fit import Fit, Pace
 from spicl_ros.learning.judge.uncertainty import scatter
-from spicl_ros.learning.linear import add_prior, invert, unit_diagonal
+from spicl_ros.learning.linear import invert, unit_diagonal
 from spicl_ros.learning.loads.episodes import Episodes
 from spicl_ros.learning.loads.level import Level, Mass
-from spicl_ros.learning.loads.loading import Weighed
+from spicl_ros.learning.loads.loading import DOUBT, Loading, Weighed
 from spicl_ros.learning.memory.average import Sums
 from spicl_ros.learning.pieces import Work
 from spicl_ros.learning.problem import Problem
@@ -22,6 +22,15 @@ _CORRELATION = 3.0
 
 _CALIBRATION_PRICE, _CALIBRATION_KEPT = 2.0, 0.5
 """Of all its terms together, since they come as one, and the share that it costs to stay."""
+
+_COMMON_SPREAD = 0.1
+"""Of what the terms that are alike have in common."""
+
+_CORE_DISCOUNT = 0.1
+"""Among changing loads, a term that is left out is taken for weight. These are always there."""
+
+_SEVERAL = 3
+"""Loads, of which the lightest is likely to be none."""
 
 _UNFELT = 0.02
 """In χ² for each window. A load's entry that acts less is left out of the equations."""
@@ -44,13 +53,13 @@ class LoadedFit(Fit):
         super().__init__(problem, start, start_errors, start_up_seconds)
         assert problem.loading is not None
         self._loading = loading = problem.loading
-        self._usual = start[loading.calibration]
-        spreads = loading.prior(None)[1]
+        self._prior = _calibration_prior(loading, start)
+        spreads = loading.prior(None, False)[1]
         self.memory = Episodes(loading, Weighed(start[loading.places], np.diag(spreads**2)), None)
         self._search.anchor.held[loading.calibration] = False
         self._search.anchor.held[loading.places] = self._search.chosen[loading.places] = False
         self.weights, self._unit = np.zeros(problem.layout.rows), 1.0
-        self._is_calibrated = bool(self._usual.any())
+        self._is_calibrated = bool(start[loading.calibration].any())
         self.level_covariance = np.zeros((len(spreads),) * 2)
         """The part of a load's covariance that the machine's own terms leave open."""
         self.doubts_known = False
@@ -83,6 +92,10 @@ class LoadedFit(Fit):
             self.vouched = self.weighed(self.vouched, first)
             self.recall = self.recall.moved_to(self.vouched)
 
+    def _tried(self, new: Sums, theta: Array) -> Array:
+        """The load is no part of what is on trial."""
+        return self.errors(new, self.weighed(theta, self.memory.current.sums.plus(new)))
+
     def _choose(self, pace: Pace, thorough: bool) -> Work[Choice]:
         loading, memory = self._loading, self.memory
         self._find_unit(pace)
@@ -90,10 +103,12 @@ class LoadedFit(Fit):
             memory.merge_alike()
         if memory.current.windows:
             self._weigh_current(self.theta)
+        yield from memory.reload(self._carrying)
         data = yield from memory.gram(self._row_weights, self._unit)
-        free = np.flatnonzero(loading.calibration)
-        add_prior(data, free, self._usual, 1.0 / (SIGNIFICANCE * loading.spreads[free] ** 2))
+        data += self._prior
         prices, windows = self._problem.prices * ~loading.calibration, memory.total.counts.sum()
+        if len(memory.episodes) > 1:
+            prices = np.where(self._problem.core, _CORE_DISCOUNT * prices, prices)
         choice = yield from self._search.run(data, prices, pace.gains.sparsity, windows, thorough)
         yield
         return (yield from self._calibrate(choice, pace))
@@ -139,7 +154,7 @@ class LoadedFit(Fit):
             yield
             response = current.response[:, :-1]
             self.level_covariance = response @ self._wide_covariance(choice) @ response.T
-            spread = self.level_covariance + current.weighed.covariance
+            spread = self.level_covariance + DOUBT * current.weighed.covariance
             errors[loading.places] = np.sqrt(np.abs(spread.diagonal()))
         self.standard_errors = np.where(self._search.anchor.held, self.standard_errors, errors)
 
@@ -147,6 +162,9 @@ class LoadedFit(Fit):
     def _mass_is_known(self) -> bool:
         stated = self._loading.has_mass and self.memory.current.known is not None
         return stated and not self.doubts_known
+
+    def _carrying(self, load: Array) -> Array:
+        return self._problem.possible(self._loading.carrying(self.theta, load))
 
     def _weigh_current(self, theta: Array) -> Weighed:
         current = self.memory.current
@@ -191,7 +209,7 @@ class LoadedFit(Fit):
         level = Level(choice.theta, self._covariance(choice.subset, choice.sizes), episodes)
         if self._loading.has_mass:
             level.take_known()
-            if tares and not pace.is_log:
+            if (tares or len(episodes) >= _SEVERAL) and not pace.is_log:
                 level.tare()
         self.doubts_known = self.memory.current in level.refused
         return level
@@ -212,6 +230,15 @@ class LoadedFit(Fit):
 def make_fit(problem: Problem, start_up_seconds: float) -> Fit:
     kind = Fit if problem.loading is None else LoadedFit
     return kind(problem, problem.start, problem.start_errors, start_up_seconds)
+
+
+def _calibration_prior(loading: Loading, start: Array) -> Array:
+    """As a Gram matrix of [Y, U] in the prices' units."""
+    free = np.flatnonzero(loading.calibration)
+    together = _COMMON_SPREAD**2 * np.outer(loading.alike[free], loading.alike[free])
+    precision = invert(np.diag(loading.spreads[free] ** 2) + together) / SIGNIFICANCE
+    rows = np.column_stack([np.eye(len(start))[free], start[free]])
+    return rows.T @ precision @ rows
 
 
 def _as_gram(mass: Mass) -> Array:

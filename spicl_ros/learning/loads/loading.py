@@ -14,6 +14,9 @@ from spicl_ros.learning.linear import invert
 DIFFERENT = 25.0
 """A χ² above which two loads are not the same. Parts differ in about four numbers."""
 
+DOUBT = 3.0
+"""Times a load's covariance. One move covers little of a gear's ripple, which is then a bias."""
+
 _ROUNDS = 3
 """The prior depends on the load, and this many solutions settle both."""
 
@@ -34,18 +37,21 @@ class Loading:
     """places: the load's in θ, all shared. If it `has_mass`, that is the first.
 
     calibration: (p,) the terms that a load can hardly be told from, and that are never quite 0.
+    alike: (p,) those of them that are either absent, or much the same in every equation.
     spreads: (p,) how far the machine's terms may be from 0 before any data, or infinity.
     prior: the mean and the deviations of a load that is about this one. None: of any load.
-    reload: windows as they would have been with this θ in use, from their pairs and context.
+        With True, it widens for whatever is unusual about this one.
+    reload: windows' pairs and context, as they would have been with this θ in use.
     """
 
     layout: Layout
     places: Indices
     has_mass: bool
     calibration: Mask
+    alike: Mask
     spreads: Array
-    prior: Callable[[Array | None], tuple[Array, Array]]
-    reload: Callable[[Array, Array, Array], Array]
+    prior: Callable[[Array | None, bool], tuple[Array, Array]]
+    reload: Callable[[Array, Array, Array], tuple[Array, Array]]
 
     @cached_property
     def columns(self) -> slice:
@@ -68,8 +74,8 @@ class Loading:
 
     def solve(self, information: Array, evidence: Array) -> Weighed:
         load = None
-        for _ in range(_ROUNDS):
-            mean, spreads = self.prior(load)
+        for number in range(_ROUNDS):
+            mean, spreads = self.prior(load, number > 1)
             covariance = invert(information + np.diag(spreads**-2))
             load = covariance @ (evidence + mean / spreads**2)
         assert load is not None

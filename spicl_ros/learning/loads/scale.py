@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.learning.loads.loading import DIFFERENT, Loading, Weighed
+from spicl_ros.learning.loads.loading import DIFFERENT, DOUBT, Loading, Weighed
 from spicl_ros.learning.windows.queue import Entry, Opening, Queue
 
 _REST_SECONDS = 0.2
@@ -24,15 +24,19 @@ _GLANCE_SECONDS = 0.055
 _CLEAR_WIN = 0.25
 """Of the old load's χ². In mid-move, a load that explains less of a surprise is not its cause."""
 
+_MISWEIGHED = 0.03
+"""Of the old load's χ². Torque constants are unsure, so a new load leaves some of its own size."""
+
 
 class Belief(NamedTuple):
-    """The model in use, the `weights` of its χ², and the squared error that is no surprise.
+    """The model in use, the `weights` of its χ², its load's covariance, and the usual error.
 
     One that `is_proven` knows a push from a load. One that is not even `tested` weighs nothing.
     """
 
     theta: Array
     weights: Array
+    covariance: Array
     usual_error: Array
     is_tested: bool
     is_proven: bool
@@ -108,39 +112,44 @@ class Scale:
         seconds = self._held_seconds
         if seconds < (enough if is_sudden else _FIRST_GLANCE_SECONDS):
             return
-        pairs, is_new = self._weigh(is_sudden)
-        if seconds >= enough and (is_new or not is_sudden):
-            entries = [e._replace(pair=pair) for e, pair in zip(self._held, pairs, strict=True)]
-            self._queue.open(Opening(self._known, is_sudden), entries)
+        is_load = self._weigh(is_sudden) if self.belief.is_tested else True
+        if seconds >= enough and (is_load or not is_sudden):
+            self._queue.open(Opening(self._known, is_sudden, is_load), self._held)
             self._held, self.may_have_changed, self._alert_for = [], False, 0.0
 
-    def _weigh(self, is_sudden: bool) -> tuple[Array, bool]:
-        """The held windows with the best load in their terms, and whether it is a new reading."""
+    def _weigh(self, is_sudden: bool) -> bool:
+        """Whether a load explains the held windows. If so, it is read, and put in their terms."""
         loading, belief, held = self._loading, self.belief, self._held
-        given, context = np.array([e.pair for e in held]), np.array([e.context for e in held])
+        pairs, context = np.array([e.pair for e in held]), np.array([e.context for e in held])
         usable = np.array([entry.usable for entry in held])
-        if not belief.is_tested:
-            return given, False
-        regressor, theta = given[..., loading.columns], belief.theta
+        regressor, theta = pairs[..., loading.columns], belief.theta
         flat = regressor.reshape(-1, regressor.shape[2])
         weighted = flat.T * (usable * belief.weights).ravel()
-        pairs = loading.reload(given, context, theta)
+        pairs, context = loading.reload(pairs, context, theta)
         errors = before = self._errors(pairs, theta)
         # Twice, since friction grows with the load that is being weighed.
         for _ in range(2):
             left = errors + regressor @ theta[loading.places]
             weighed = loading.solve(weighted @ flat, weighted @ left.ravel())
             theta = self._possible(loading.carrying(theta, weighed.load))
-            pairs = loading.reload(given, context, theta)
+            pairs, context = loading.reload(pairs, context, theta)
             errors = self._errors(pairs, theta)
         old, new = ((usable * each**2).sum(axis=0) for each in (before, errors))
-        if belief.is_proven and (new > belief.usual_error * usable.sum(axis=0)).any():
-            return given, False
+        is_usual = (new <= belief.usual_error * usable.sum(axis=0)).all()
         old, new = old @ belief.weights, new @ belief.weights
-        is_new = new < _CLEAR_WIN * old and old - new > DIFFERENT
-        if is_new or (not is_sudden and (self.reading is not None or old - new > DIFFERENT)):
+        if belief.is_proven and not (is_usual or new < _MISWEIGHED * old):
+            return False
+        both = Weighed(weighed.load, DOUBT * (weighed.covariance + belief.covariance))
+        is_other = both.distance_to(belief.theta[loading.places]) > DIFFERENT
+        if is_sudden and not (is_other and new < _CLEAR_WIN * old):
+            return False
+        if is_sudden or self.reading is not None or old - new > DIFFERENT:
             self.reading = weighed._replace(load=theta[loading.places])
-        return pairs, bool(is_new)
+        self._held = [
+            entry._replace(pair=pair, context=around)
+            for entry, pair, around in zip(held, pairs, context, strict=True)
+        ]
+        return True
 
     def _errors(self, pairs: Array, theta: Array) -> Array:
         return np.einsum("mnk,nk->mn", pairs, self._loading.layout.residual_weights(theta))

@@ -15,6 +15,7 @@ class Windows(NamedTuple):
     """m windows of n equations, each divided by its length so that T may change.
 
     pairs: (m, n, k + 1). usable, noise (a variance) and background: (m, n). seconds: their span.
+    context: (m, n, c) what terms that depend on the model need to be formed again, if any do.
     """
 
     pairs: Array
@@ -22,12 +23,20 @@ class Windows(NamedTuple):
     noise: Array
     background: Array
     seconds: float
+    context: Array = np.zeros((0, 0, 0))
 
     def of_rows(self, rows: slice) -> "Windows":
-        pairs, usable, noise, background, seconds = self
-        return Windows(
-            pairs[:, rows], usable[:, rows], noise[:, rows], background[:, rows], seconds
-        )
+        pairs, usable, noise, background = (each[:, rows] for each in self[:4])
+        return Windows(pairs, usable, noise, background, self.seconds, self.context[:, rows])
+
+
+class Source(NamedTuple):
+    """Windows as they were summed, with `weights` (n, m), and the `load` that they suit if known."""
+
+    pairs: Array
+    context: Array
+    weights: Array
+    load: Array | None = None
 
 
 class Sums(NamedTuple):
@@ -38,6 +47,7 @@ class Sums(NamedTuple):
     noise: Array
     background: Array
     seconds: float
+    sources: tuple[Source, ...] = ()
 
     @classmethod
     def zero(cls, rows: int, width: int) -> "Sums":
@@ -92,9 +102,11 @@ class AverageMemory:
             np.einsum("nm,mn->n", weights, windows.noise),
             np.einsum("nm,mn->n", weights, windows.background**2),
             windows.seconds,
+            (Source(windows.pairs, windows.context, weights),) if windows.context.size else (),
         )
 
     def add(self, sums: Sums) -> None:
+        sums = sums._replace(sources=())
         self.total = self.total.plus(sums)
         self.squares = self.squares + np.einsum("nkk->nk", sums.grams)[:, :-1]
         segments = self.segments

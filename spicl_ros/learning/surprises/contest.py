@@ -159,10 +159,8 @@ class Contest:
             self._doubt_seconds, self._rivals = 0.0, []
         elif waiting and not self.is_in_doubt:
             fit.remember(reduce(Sums.plus, waiting))
-        errors = fit.errors(first, fit.weighed(fit.vouched, first))
-        is_load = not self.is_proven or self.allowance.covers(errors, first)
         yield
-        fit.open_episode(opening.known, first if is_load else None)
+        fit.open_episode(opening.known, first if opening.is_load else None)
         for former in self._formers:
             yield
             former.open_episode(opening.known, first)

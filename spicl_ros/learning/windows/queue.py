@@ -21,10 +21,14 @@ class Entry(NamedTuple):
 
 
 class Opening(NamedTuple):
-    """The load may have changed. It `is_sudden` in mid-move, and its mass may be `known`."""
+    """The load may have changed. It `is_sudden` in mid-move, and its mass may be `known`.
+
+    Unless it `is_load`, no load explains the first windows.
+    """
 
     known: float | None
     is_sudden: bool
+    is_load: bool
 
 
 Stretch = tuple[Opening | None, Windows]
@@ -50,6 +54,8 @@ class Queue:
 
 
 def _stack(entries: Sequence[Entry]) -> Windows:
-    pairs, usable, noise, background = map(np.array, list(zip(*entries, strict=True))[:4])
+    *arrays, context = map(np.array, list(zip(*entries, strict=True))[:5])
+    pairs, usable, noise, background = arrays
     # Rounded, so that how the stamps were stored cannot tip a trial's length.
-    return Windows(pairs, usable, noise, background, round(sum(e.period for e in entries), 5))
+    seconds = round(sum(entry.period for entry in entries), 5)
+    return Windows(pairs, usable, noise, background, seconds, context)
