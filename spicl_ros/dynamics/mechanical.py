@@ -71,6 +71,7 @@ class Mechanical(Equations):
             _PRICES.get(term, _RARE_PRICE) if term in usual or owner == LINKS else 1.0
             for owner, term in labels
         ]
+        likely = np.array([term in _PRICES for _, term in labels])
         has_payload = any(owner == PAYLOAD for owner, _ in rigid)
         scales = sum(name.endswith(f".{SCALE}") for _, name in rigid)
         self.problem = Problem(
@@ -85,7 +86,9 @@ class Mechanical(Equations):
             tolerance=_TOLERANCE,
             change_seconds=_CHANGE_SECONDS,
             added=late * len(self.joints) + scales + len(self.motors.labels),
-            loading=Payload(self.terms, bodies, len(rigid)).loading if has_payload else None,
+            loading=Payload(self.terms, bodies, len(rigid), likely).loading
+            if has_payload
+            else None,
             nearest_possible=possible.nearest,
         )
 

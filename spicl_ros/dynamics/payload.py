@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from spicl_ros.arrays import Array
+from spicl_ros.arrays import Array, Mask
 from spicl_ros.dynamics.possible import SCALE, Body
 from spicl_ros.dynamics.rigid_body import INERTIAL_PARAMETERS
 from spicl_ros.dynamics.terms import Terms
@@ -40,7 +40,7 @@ class Payload:
     URDF's own effort.
     """
 
-    def __init__(self, terms: Terms, bodies: Mapping[str, Body], rigid: int) -> None:
+    def __init__(self, terms: Terms, bodies: Mapping[str, Body], rigid: int, usual: Mask) -> None:
         labels, layout, library = terms.labels, terms.layout, terms.library
         places = [place for place, (owner, _) in enumerate(labels) if owner == PAYLOAD]
         self._entries = [INERTIAL_PARAMETERS.index(labels[place][1]) for place in places]
@@ -62,7 +62,15 @@ class Payload:
                 spreads[place] = _LINK_SPREAD * bodies[link].size_of(parameter) or np.inf
         has_mass = self._entries[:1] == [0]
         self.loading = Loading(
-            layout, np.array(places), has_mass, calibration, alike, spreads, self._prior, self._reload
+            layout,
+            np.array(places),
+            has_mass,
+            calibration,
+            alike,
+            usual,
+            spreads,
+            self._prior,
+            self._reload,
         )
 
     def _prior(self, load: Array | None, widens: bool) -> tuple[Array, Array]:

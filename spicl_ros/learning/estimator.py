@@ -171,7 +171,12 @@ class Estimator:
             is_tested = fit.has_predicted or verdict.is_proven
             covariance = (reading or fit.memory.current.weighed).covariance
             self._scale.belief = Belief(
-                self._in_use(), fit.weights, covariance, verdict.usual_error, is_tested, verdict.is_proven
+                self._in_use(),
+                fit.weights,
+                covariance,
+                verdict.usual_error,
+                is_tested,
+                verdict.is_proven,
             )
         self._collector.expect(
             verdict.fitted, verdict.usual_error, verdict.unsettled_rows, verdict.age

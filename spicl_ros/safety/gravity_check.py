@@ -11,6 +11,9 @@ _SMOOTHING_SECONDS = 0.04
 _FRICTION_SHARE = 0.03
 """Of the effort limit: what friction and a rough URDF usually leave unexplained."""
 
+_MOST_FRICTION = 0.06
+"""Of the effort limit, against the motion of every joint. Joints that all rise mimic gravity."""
+
 _PAYLOAD_SHARE = 0.12
 """Of the effort limit, at the joint that feels it most: the size of a load nobody declared."""
 
@@ -95,14 +98,16 @@ class GravityCheck:
             self._patience_used = 0.0
             return None
         weight = self._body.weight(position)
-        if_right, _ = self._misfit(self._unexplained, weight, noise)
-        if_wrong, mass = self._misfit(self._unexplained - wrong, weight, noise)
+        friction = _MOST_FRICTION * strength * np.clip(velocity / _MOVING_SPEED, -1.0, 1.0)
+        causes = np.array([weight, friction])
+        if_right, _ = self._misfit(self._unexplained, causes, noise)
+        if_wrong, mass = self._misfit(self._unexplained - wrong, causes, noise)
         is_wrong = if_right - if_wrong > _CLEAR and if_wrong < len(q) + _WORST_FIT * signal
         is_wrong &= bool(np.abs(position - self._start).max() > _PLAY)
         if is_wrong and np.sort(np.abs(wrong / noise))[:-1].max(initial=0.0) > _LOADED:
             # One joint that is braked or jogged is a likelier cause, unless the others agree.
             others = noise * (1.0 + 1e9 * np.eye(len(q)))
-            is_wrong = all(if_wrong < self._misfit(self._unexplained, weight, n)[0] for n in others)
+            is_wrong = all(if_wrong < self._misfit(self._unexplained, causes, n)[0] for n in others)
         moves = bool(np.abs(velocity).max() > _MOVING_SPEED)
         patience = _PATIENCE_IN_MOTION if moves else _PATIENCE_AT_REST
         self._patience_used = (self._patience_used + seconds / patience) * is_wrong
@@ -111,10 +116,14 @@ class GravityCheck:
         self.is_over = self.has_failed or self._moved_for > _MOVING_SECONDS
         return wrong + mass * weight if self.has_failed else None
 
-    def _misfit(self, effort: Array, weight: Array, noise: Array) -> tuple[float, float]:
-        """Squared deviations that the likeliest payload leaves, and its mass."""
-        effort, weight = effort / noise, weight / noise
+    def _misfit(self, effort: Array, causes: Array, noise: Array) -> tuple[float, float]:
+        """Squared deviations that the likeliest payload and friction leave, and that mass."""
+        effort, (weight, friction) = effort / noise, causes / noise
         prior = (np.abs(weight).max() * _FRICTION_SHARE / _PAYLOAD_SHARE) ** 2 + 1e-12
-        mass = max((weight @ effort + prior * self._payload) / (weight @ weight + prior), 0.0)
-        misfit = np.square(effort - mass * weight).sum() + prior * (mass - self._payload) ** 2
+        mass = self._payload
+        for _ in range(3):
+            share = friction @ (effort - mass * weight) / (friction @ friction + 1.0)
+            left = effort - min(max(share, 0.0), 1.0) * friction
+            mass = max((weight @ left + prior * self._payload) / (weight @ weight + prior), 0.0)
+        misfit = np.square(left - mass * weight).sum() + prior * (mass - self._payload) ** 2
         return float(misfit), float(mass)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import reduce
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,6 +18,9 @@ _MOST_EPISODES = 16
 
 _MOST_SOURCE_WINDOWS = 300
 """Of an episode. Older ones stay as they are, since their load is well known by then."""
+
+_ALIKE, _MERGED_AMONG = 12.0, 10
+"""A χ², and the latest episodes. Two loads that are merged by mistake cannot be parted again."""
 
 _MOST_RELOADS = 12
 """At one review. The next does the rest."""
@@ -118,14 +122,13 @@ class Episodes(AverageMemory):
         self.total = reduce(Sums.plus, parts)
 
     def merge_alike(self) -> None:
-        """The last two that are closed, if they agree. A load that stays tells more than many."""
-        if len(self.episodes) < 3:
-            return
-        first, second = self.episodes[-3:-1]
-        both = Weighed(first.weighed.load, first.weighed.covariance + second.weighed.covariance)
-        if first.known == second.known and both.distance_to(second.weighed.load) < DIFFERENT:
-            first.sums = first.sums.plus(second.sums)
-            self.episodes.remove(second)
+        """Two closed neighbours that agree, if any do. A load that stays tells more than many."""
+        for first, second in pairwise(self.episodes[-_MERGED_AMONG:-1]):
+            both = Weighed(first.weighed.load, first.weighed.covariance + second.weighed.covariance)
+            if first.known == second.known and both.distance_to(second.weighed.load) < _ALIKE:
+                first.sums = first.sums.plus(second.sums)
+                self.episodes.remove(second)
+                return
 
     def _take_oldest(self) -> Episode:
         """But the lightest, and the latest of known mass, stay: they fix the level of all."""

@@ -20,14 +20,18 @@ from spicl_ros.learning.terms.search import Choice
 _CORRELATION = 3.0
 """Times T. What a model lacks, such as a gear's ripple, stays alike for about this long."""
 
+_PRICE = SIGNIFICANCE / 7.0
+"""The χ² of a price of 1. A path that is repeated shows the same flaws again, and says no more."""
+
 _CALIBRATION_PRICE, _CALIBRATION_KEPT = 2.0, 0.5
 """Of all its terms together, since they come as one, and the share that it costs to stay."""
 
 _COMMON_SPREAD = 0.1
 """Of what the terms that are alike have in common."""
 
-_CORE_DISCOUNT = 0.1
-"""Among changing loads, a term that is left out is taken for weight. These are always there."""
+_DISCOUNT, _SURCHARGE = 0.25, 2.5
+"""Among changing loads, a usual term that is left out is taken for weight. A rare one can fit the
+ripple along a few paths, and be wild on any other."""
 
 _SEVERAL = 3
 """Loads, of which the lightest is likely to be none."""
@@ -35,7 +39,7 @@ _SEVERAL = 3
 _UNFELT = 0.02
 """In χ² for each window. A load's entry that acts less is left out of the equations."""
 
-_MERGING_AFTER_SECONDS = 4.0
+_MERGING_AFTER_SECONDS = 10.0
 """Until then, the machine's own terms could hide the difference between two loads."""
 
 
@@ -108,7 +112,7 @@ class LoadedFit(Fit):
         data += self._prior
         prices, windows = self._problem.prices * ~loading.calibration, memory.total.counts.sum()
         if len(memory.episodes) > 1:
-            prices = np.where(self._problem.core, _CORE_DISCOUNT * prices, prices)
+            prices = prices * np.where(loading.usual, _DISCOUNT, _SURCHARGE)
         choice = yield from self._search.run(data, prices, pace.gains.sparsity, windows, thorough)
         yield
         return (yield from self._calibrate(choice, pace))
@@ -143,7 +147,7 @@ class LoadedFit(Fit):
             # One load throughout, so the segments' disagreement is the machine's.
             response = np.eye(len(errors))
             response[loading.places] = -current.response[:, :-1]
-            moves = SIGNIFICANCE * response @ covariance @ response.T
+            moves = _PRICE * response @ covariance @ response.T
             moves = moves[np.ix_(self.theta != 0.0, self.theta != 0.0)]
             found = scatter(
                 self.memory.segments, self._layout, self._row_weights, self.theta, moves
@@ -215,16 +219,16 @@ class LoadedFit(Fit):
         return level
 
     def _covariance(self, chosen: subset.Subset, sizes: Array) -> Array:
-        return _spread_out(chosen.inverse / SIGNIFICANCE, chosen.chosen, sizes)
+        return _spread_out(chosen.inverse / _PRICE, chosen.chosen, sizes)
 
     def _wide_covariance(self, choice: Choice) -> Array:
         """With every term that may be there, though too small to pay its price."""
         spreads, chosen = self._loading.spreads, choice.subset.chosen
         unseen = np.isfinite(spreads) & ~self._loading.calibration & ~chosen
         free = chosen | np.isfinite(spreads)
-        prior = unseen / (SIGNIFICANCE * (spreads * choice.sizes) ** 2)
+        prior = unseen / (_PRICE * (spreads * choice.sizes) ** 2)
         inverse = invert((choice.scaled[:-1, :-1] + np.diag(prior))[np.ix_(free, free)])
-        return _spread_out(inverse / SIGNIFICANCE, free, choice.sizes)
+        return _spread_out(inverse / _PRICE, free, choice.sizes)
 
 
 def make_fit(problem: Problem, start_up_seconds: float) -> Fit:
@@ -236,13 +240,13 @@ def _calibration_prior(loading: Loading, start: Array) -> Array:
     """As a Gram matrix of [Y, U] in the prices' units."""
     free = np.flatnonzero(loading.calibration)
     together = _COMMON_SPREAD**2 * np.outer(loading.alike[free], loading.alike[free])
-    precision = invert(np.diag(loading.spreads[free] ** 2) + together) / SIGNIFICANCE
+    precision = invert(np.diag(loading.spreads[free] ** 2) + together) / _PRICE
     rows = np.column_stack([np.eye(len(start))[free], start[free]])
     return rows.T @ precision @ rows
 
 
 def _as_gram(mass: Mass) -> Array:
-    return np.outer(mass.row, mass.row) / (SIGNIFICANCE * mass.variance)
+    return np.outer(mass.row, mass.row) / (_PRICE * mass.variance)
 
 
 def _spread_out(scaled: Array, chosen: Mask, sizes: Array) -> Array:

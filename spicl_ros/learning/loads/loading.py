@@ -38,6 +38,7 @@ class Loading:
 
     calibration: (p,) the terms that a load can hardly be told from, and that are never quite 0.
     alike: (p,) those of them that are either absent, or much the same in every equation.
+    usual: (p,) the terms that nearly every machine has.
     spreads: (p,) how far the machine's terms may be from 0 before any data, or infinity.
     prior: the mean and the deviations of a load that is about this one. None: of any load.
         With True, it widens for whatever is unusual about this one.
@@ -49,6 +50,7 @@ class Loading:
     has_mass: bool
     calibration: Mask
     alike: Mask
+    usual: Mask
     spreads: Array
     prior: Callable[[Array | None, bool], tuple[Array, Array]]
     reload: Callable[[Array, Array, Array], tuple[Array, Array]]
