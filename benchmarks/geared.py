@@ -73,7 +73,7 @@ class Job:
 
 
 class Record(NamedTuple):
-    """The true errors and the commands at `times`, and the controller's model 0.8 s into each move."""
+    """The true errors and the commands at `times`, and our model 0.8 s into each move."""
 
     times: np.ndarray
     errors: np.ndarray

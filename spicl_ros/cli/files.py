@@ -35,7 +35,7 @@ def write_run(folder: Path, simulation: Simulation, run: Run, truth: Truth) -> N
     run.model.save(folder / "model.yaml")
     log = Log("the run", run.joints, run.times, run.measured, run.velocities, run.commands, True)
     log.trusts_reversals = False
-    fit = Trace.of(log, equations).compare(run.thetas[-1])
+    fit = Trace.of(log, equations, run.thetas[-1]).compare(run.thetas[-1])
     history = plots.coefficients(run.labels, run.theta_times, run.thetas, truth.theta)
     figures = {
         "tracking": ("Tracking", plots.tracking(run)),

@@ -1,31 +1,28 @@
 """The controller: a state and a setpoint in, a command out, and a model that improves."""
 
 import math
-import operator
 from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 
-from spicl_ros.arrays import Array, Floats
+from spicl_ros.arrays import Array
+from spicl_ros.control.cycle import Cycle
 from spicl_ros.control.diagnostics import Diagnostics, diagnose
 from spicl_ros.control.laws.feedback_gain import check_stable, feedback_gain
 from spicl_ros.control.laws.systems import make_law
-from spicl_ros.control.modes import Mode, Modes
+from spicl_ros.control.modes import Mode
 from spicl_ros.control.scheduler import Scheduler
+from spicl_ros.control.senses.hand import wrench
+from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import ConfigError, TrajectoryError
 from spicl_ros.learning.estimator import Estimator, known_mass
 from spicl_ros.learning.gains import Gains
 from spicl_ros.model.model import Model
-from spicl_ros.motion.follower import Follower
 from spicl_ros.motion.setpoint import Setpoint
 from spicl_ros.motion.trajectory import Trajectory
-from spicl_ros.safety.fault import Fault
-from spicl_ros.safety.holds.hold import Hold
 from spicl_ros.safety.limits import Limits
-from spicl_ros.safety.states.clock import Tick
-from spicl_ros.safety.states.intake import Intake
-from spicl_ros.safety.states.state import Measurement, State, is_sane
+from spicl_ros.safety.states.state import State
 from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.settings import Settings, check_values
 from spicl_ros.settings.shipped import find_config
@@ -46,18 +43,9 @@ class Controller:
         self.equations = self._law.equations
         self._estimator = Estimator(self.equations.problem, settings)
         self._scheduler = Scheduler(self._law, self._estimator, settings)
-        self._learns: bool = settings["learn"]
-        self._limits = Limits(settings, self._law.bounds.effort)
-        self._modes = Modes(settings["enabled"])
-        self._intake = Intake(self._law)
-        self._clock = self._intake.clock
-        self._follower = Follower(self.joints, self._law.bounds, self._law.acceleration)
-        self._error: Floats = [0.0] * len(self.joints)
-        self._position: Floats | None = None
-        self._hold = Hold(self._law)
-        self._standing_by, self._silence = "", 0.0
-        self._command: Array | None = None
-        self._counts = {"states": 0, "ignored_states": 0, "gaps": 0, "limited_commands": 0}
+        self._cycle = Cycle(self._law, self._scheduler, settings)
+        self._modes, self._follower = self._cycle.modes, self._cycle.follower
+        self._clock = self._cycle.intake.clock
 
     @classmethod
     def from_yaml(
@@ -69,7 +57,7 @@ class Controller:
 
     def step(self, t: float, state: State, setpoint: Setpoint | None = None) -> Array:
         """The command to apply from `t` until the next step. See `command`."""
-        command = self.command(t, state, setpoint)
+        command = self._cycle.command(t, state, setpoint)
         self._scheduler.work()
         return command
 
@@ -79,16 +67,7 @@ class Controller:
         With no setpoint, it comes from the trajectory given to `follow`. A state that is not
         finite, not new or not possible is ignored, and the last command is returned again.
         """
-        intake = self._intake
-        measured = intake.take(t, state, even_if_old=self._modes.mode is Mode.WAITING)
-        if measured is None:
-            return self._ignore(t)
-        if intake.tick is not Tick.NEXT:
-            self._resume()
-        self._counts["states"] += 1
-        self._command = self._respond(t, measured, setpoint)
-        self._position, self._silence = measured.position, 0.0
-        return self._command.copy()
+        return self._cycle.command(t, state, setpoint)
 
     def learn(self) -> None:
         """The second half of `step`: one small piece of learning."""
@@ -100,23 +79,16 @@ class Controller:
         An arm is braked along its model, for which `silence` is the time since the last state. By
         default that is the sum of each `elapsed`. An infinite one gives a command to leave on.
         """
-        if self._position is None:
-            return np.zeros(len(self.inputs))
-        if self.mode is not Mode.DISABLED:
-            self._modes.fail("stale states: none was usable within limits.state_timeout")
-        self._scheduler.interrupt()
-        self._silence = self._silence + elapsed if silence is None else silence
-        self._command = self._hold.blind(self._silence, self._limits, self._command, elapsed)
-        return self._command.copy()
+        return self._cycle.lose_states(elapsed, silence)
 
     def follow(self, trajectory: Trajectory) -> None:
         """Replace the trajectory. A refused one raises TrajectoryError, and the old one goes on."""
         if self.mode not in (Mode.WAITING, Mode.TRACKING):
             raise TrajectoryError(f"the controller is {self.mode.value}")
-        if self._standing_by:
-            raise TrajectoryError(self._standing_by)
-        error_limit = self._limits.tracking_error
-        self._follower.accept(trajectory, self._setpoint_time, error_limit, self._position or [])
+        if self._cycle.standing_by:
+            raise TrajectoryError(self._cycle.standing_by)
+        error_limit, position = self._cycle.limits.tracking_error, self._cycle.position or []
+        self._follower.accept(trajectory, self._setpoint_time, error_limit, position)
 
     def stop(self) -> None:
         """Drop the trajectory, brake smoothly, and rest there, still tracking."""
@@ -127,7 +99,7 @@ class Controller:
 
         Meanwhile the setpoint stays with the machine, and nothing is learned or wound up.
         """
-        self._standing_by = reason
+        self._cycle.standing_by = reason
 
     def has_trajectory_at(self, t: float) -> bool:
         """Whether waypoints reach past `t`. A lock-step simulation waits until they do."""
@@ -145,7 +117,7 @@ class Controller:
         self._estimator.set_gains(gains)
         self._estimator.know_mass(known_mass(settings))
         self._modes.set_enabled(settings["enabled"])
-        self.settings, self._limits, self._learns = settings, limits, settings["learn"]
+        self.settings, self._cycle.limits, self._cycle.learns = settings, limits, settings["learn"]
 
     def reset(self) -> None:
         """Empty the memory and return to the starting model."""
@@ -189,14 +161,30 @@ class Controller:
         """States per second, as their stamps show. None until there have been enough to tell."""
         return (
             1.0 / self._clock.period
-            if self._counts["states"] > _STATES_FOR_A_RATE and self._clock.period
+            if self._cycle.counts["states"] > _STATES_FOR_A_RATE and self._clock.period
             else None
         )
 
     @property
     def error(self) -> Array:
         """Desired − measured position, at the latest step."""
-        return np.array(self._error)
+        return np.array(self._cycle.error)
+
+    @property
+    def external_effort(self) -> Array:
+        """What the surroundings exert on each joint, over the last 30 ms.
+
+        Positive pushes it forwards. 0 for a first-order system, and while no command acts.
+        """
+        feeling = None if self._law.touch is None else self._law.touch.feel()
+        return np.zeros(len(self.joints)) if feeling is None else feeling.least
+
+    @property
+    def external_wrench(self) -> Array:
+        """That effort as a force and a torque on `payload_link`, in its frame. 0 with no URDF."""
+        body = self.equations.body if isinstance(self.equations, Mechanical) else None
+        feeling = None if self._law.touch is None else self._law.touch.feel()
+        return np.zeros(6) if body is None or feeling is None else wrench(body, feeling)
 
     @property
     def theta(self) -> Array:
@@ -209,82 +197,14 @@ class Controller:
         return self.equations.model(self._estimator.theta, verdict.uncertainties, verdict.status)
 
     def diagnostics(self) -> Diagnostics:
-        figures = {"tracking_error": math.hypot(*self._error), "state_time": self.time or 0.0}
-        figures |= self._counts | self._law.efforts
-        figures["impossible_states"] = self._intake.impossible_states
-        figures["standing_by"] = int(bool(self._standing_by))
-        warnings = [self._standing_by, self._intake.warning, *self._law.warnings]
+        figures = {"tracking_error": math.hypot(*self._cycle.error), "state_time": self.time or 0.0}
+        figures |= self._cycle.counts | self._law.efforts
+        figures["impossible_states"] = self._cycle.intake.impossible_states
+        figures["standing_by"] = int(bool(self._cycle.standing_by))
+        warnings = [self._cycle.standing_by, self._cycle.intake.warning, *self._law.warnings]
         warnings.append(self._follower.warning(self._setpoint_time or math.inf))
         return diagnose(self._modes, self._estimator, self.equations, figures, warnings)
 
     @property
     def _setpoint_time(self) -> float | None:
         return self._clock.now if self.mode is Mode.TRACKING else None
-
-    def _ignore(self, t: float) -> Array:
-        self._counts["ignored_states"] += 1
-        clock = self._clock
-        silence = 0.0 if clock.now is None or self._intake.was_impossible else t - clock.now
-        if silence > self._limits.state_timeout:
-            return self.lose_states(clock.period, silence)
-        if self._command is None:
-            return np.zeros(len(self.inputs))
-        return self._limits.apply(self._command, None, 0.0).copy()
-
-    def _resume(self) -> None:
-        """After missing states, or a clock that was set."""
-        self._counts["gaps"] += self._position is not None
-        self._scheduler.interrupt()
-        if jump := self._intake.clock_jump:
-            self._follower.shift(jump)
-
-    def _respond(self, t: float, measured: Measurement, setpoint: Setpoint | None) -> Array:
-        modes, position = self._modes, measured.position
-        if leap := self._intake.take_leap():
-            self._hold.begin(position)
-            if modes.mode is Mode.TRACKING and not self._standing_by:
-                modes.fail(f"the states leapt by {leap:.2g}: was the robot moved or reset?")
-        is_tracking = modes.mode is Mode.TRACKING and not self._standing_by
-        if is_tracking or self._starts_tracking(t, position):
-            try:
-                return self._track(t, measured, setpoint)
-            except Fault as fault:
-                modes.fail(str(fault))
-                self._hold.begin(position, before=self._position)
-        self._scheduler.interrupt()
-        elapsed, turn = self._intake.elapsed, self._intake.turn
-        command = self._hold.command(measured, self._limits, self._command, elapsed, turn)
-        self._error = list(map(operator.sub, self._hold.target, position))
-        return command
-
-    def _starts_tracking(self, t: float, position: Floats) -> bool:
-        """While disabled, waiting or standing by, the setpoint follows the machine."""
-        if self.mode is not Mode.HOLDING or self._standing_by:
-            self._hold.begin(position)
-            self._scheduler.interrupt()
-            self._follower.start(t, position, self._limits.tracking_error)
-        if self.mode is Mode.DISABLED or self._standing_by:
-            self._law.let_go()
-        if self.mode is Mode.WAITING:
-            self._modes.start()
-        return self.mode is Mode.TRACKING and not self._standing_by
-
-    def _track(self, t: float, measured: Measurement, given: Setpoint | None) -> Array:
-        setpoint = given or self._follower.advance(t, self._intake.elapsed)
-        wanted, self._error, fields = self._law.track(measured, setpoint)
-        self._limits.check_error(self._error)
-        if given is not None:
-            self._follower.note(given)
-        values = wanted.tolist()
-        if not is_sane(values):
-            raise Fault("the command is not finite")
-        command = self._limits.apply(wanted, self._command, self._intake.turn)
-        applied = values if command is wanted else command.tolist()
-        if limited := applied != values:
-            self._counts["limited_commands"] += 1
-        self._law.apply(command, limited)
-        if self._learns:
-            self._scheduler.record(t, applied, fields, limited)
-        else:
-            self._scheduler.interrupt()
-        return command

@@ -124,4 +124,5 @@ class Scheduler:
     def _step(self, samples: Samples, limited: bool) -> None:
         estimator, drive = self._estimator, self._law.drive(samples)
         estimator.step(drive._replace(integral=0.0 * drive.integral) if limited else drive)
-        self._law.use(estimator.theta, estimator.verdict.is_proven)
+        is_weighed = not estimator.load_may_have_changed
+        self._law.use(estimator.theta, estimator.verdict.is_proven, is_weighed)

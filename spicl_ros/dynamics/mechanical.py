@@ -61,6 +61,7 @@ class Mechanical(Equations):
         self.terms = Terms(self.joints, library, [*rigid, *self.motors.labels], late)
         effort, speed = self._limits()
         bodies = self.body.bodies(effort) if self.body else {}
+        self.largest_payload = bodies.get(PAYLOAD)
         labels, possible = self.terms.labels, PossibleSet(self.terms, effort, speed, bodies)
         start, start_errors = self._start(possible.nearest)
         self.inertia = self._inertia(start)
@@ -127,7 +128,7 @@ class Mechanical(Equations):
         increments *= lengths[:, :, None]
         background = np.abs(effort).sum(axis=0) * (_BACKGROUND_SHARE / len(effort))
         # A joint that sticks carries any effort up to its friction, and may do so as it turns.
-        stuck = 2 * slow.sum(axis=0) >= len(v) if trusts_reversals else slow.any(axis=0)
+        stuck = 2 * slow.sum(axis=0) >= len(v) if trusts_reversals else slow.sum(axis=0) > 0
         return Batch(lengths[:, 0], increments, background, doubtful=stuck, context=context)
 
     def _library(self) -> tuple[Library, list[str], int]:

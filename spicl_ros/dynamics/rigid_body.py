@@ -104,7 +104,12 @@ class RigidBody:
     def weight(self, q: Array) -> Array:
         """The effort that holds one kilogram at the frame of the joint that carries the payload."""
         rest = np.zeros(self._size)
-        return self.regressor(q, rest, rest)[:, 10 * (self._carrier - 1)].copy()
+        return self.part_regressor(q, rest, rest)[:, 0]
+
+    def part_regressor(self, q: Array, v: Array, a: Array) -> Array:
+        """Shape (n, 4): the effort for a payload's mass, and for its first moments."""
+        first = 10 * (self._carrier - 1)
+        return self.regressor(q, v, a)[:, first : first + 4].copy()
 
     def jacobian(self, q: Array) -> Array:
         """Shape (6, n): the velocity and angular velocity of `payload_link`, in its own frame."""

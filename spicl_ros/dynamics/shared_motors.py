@@ -25,7 +25,7 @@ class SharedMotors:
             for symbol, sign in (("+", 1.0), ("-", -1.0))
         }
         spellings = {"".join(name.split()): name for name in possible}
-        names = []
+        names: list[str] = []
         for text in texts:
             if (name := spellings.get("".join(text.split()))) is None:
                 raise ConfigError(

@@ -7,6 +7,7 @@ import numpy as np
 from spicl_ros.arrays import Array, Indices, Mask
 from spicl_ros.learning.fit import Fit
 from spicl_ros.learning.layout import Layout
+from spicl_ros.learning.loads.loaded_fit import LoadedFit
 from spicl_ros.learning.step.estimate import Estimate
 from spicl_ros.learning.surprises.contest import Contest
 from spicl_ros.model.status import Status
@@ -99,6 +100,10 @@ class Verdict:
     @property
     def surprised_for(self) -> float:
         return max(contest.surprised_for for contest in self._contests)
+
+    @property
+    def doubts_known_mass(self) -> bool:
+        return any(isinstance(fit, LoadedFit) and fit.doubts_known for fit in self.fits)
 
     def residual(self, theta: Array) -> float:
         """‖U_f − Y_f·θ‖ / ‖U_f‖ over the memory."""

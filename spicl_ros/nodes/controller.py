@@ -15,6 +15,7 @@ from spicl_ros.arrays import Array
 from spicl_ros.control.advice import check_that_it_holds
 from spicl_ros.control.controller import Controller
 from spicl_ros.control.modes import Mode
+from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import ConfigError, SpiclError
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.base.process import run_node
@@ -25,6 +26,7 @@ from spicl_ros.nodes.topics.inbox import FOLLOWING, Inbox
 from spicl_ros.nodes.topics.lock_step import LOCK_STEP, Gate
 from spicl_ros.nodes.topics.messages import CommandWriter
 from spicl_ros.nodes.topics.reporter import Reporter
+from spicl_ros.nodes.topics.senses import Senses
 from spicl_ros.nodes.topics.states import BLIND_PERIOD, StateFeed
 from spicl_ros.safety.states.state import State
 from spicl_ros.settings.ros_arguments import RosArguments
@@ -42,6 +44,8 @@ class ControllerNode(ConfiguredNode):
         self._commands = CommandWriter(self, self.settings["command_message"], controller.inputs)
         self._gate = Gate()
         self._reporter = Reporter(self, controller, self._warnings)
+        if isinstance(controller.equations, Mechanical):
+            Senses(self, controller, controller.equations)
         self._watchdog = WatchdogPeer(self, lambda: self._disable("the watchdog holds the arm"))
         self._forward: ForwardController = ForwardController(
             self, self._commands.topic, lambda: self._disable(self._forward.objection)

@@ -1,6 +1,7 @@
 """Joints that swing to and fro because their feedback is too strong for them."""
 
 import math
+from collections import deque
 from dataclasses import dataclass
 
 from spicl_ros.arrays import Floats
@@ -10,6 +11,11 @@ _SWING = 0.08
 
 _OF_NOISE = 8.0
 """Times the velocity's mean jitter. Noise turns at random, and seldom swings so far."""
+
+_MOST_JITTER = 0.05
+"""In rad/s. Any more is the ringing itself."""
+
+_STEPS_PER_JITTER, _JITTERS_AVERAGED = 10, 50
 
 _LONGEST_HALF_SWING = 0.08
 """Seconds. A loop that is unstable by its delay rings faster than this."""
@@ -28,6 +34,7 @@ class _Joint:
     turned_from: float = 0.0
     widest: float = 0.0
     turns: int = 0
+    jitter: float = 0.0
 
 
 class Ringing:
@@ -35,21 +42,33 @@ class Ringing:
 
     def __init__(self, size: int) -> None:
         self._joints = [_Joint() for _ in range(size)]
-        self._time = 0.0
+        self._time, self._steps = 0.0, 0
+        self._recent: deque[Floats] = deque(maxlen=3)
 
-    def joints(self, slip: Floats, elapsed: float, noise: Floats) -> list[int]:
+    def joints(self, slip: Floats, elapsed: float) -> list[int]:
         """Those that ring. Each must then ring anew to be named again."""
         self._time += elapsed
+        self._steps += 1
+        self._recent.append(slip)
+        if self._steps % _STEPS_PER_JITTER == 0:
+            self._measure_jitter()
         found: list[int] = []
         if math.hypot(*slip) < _SWING / 2:
             return found
-        for index, (joint, s, jitter) in enumerate(zip(self._joints, slip, noise, strict=True)):
+        for index, (joint, s) in enumerate(zip(self._joints, slip, strict=True)):
             back = joint.direction * (joint.extreme - s)
             if back < 0.0:
                 joint.extreme = s
-            elif back > _SWING and back > _OF_NOISE * jitter and self._turn(joint, s):
+            elif back > _SWING and back > _OF_NOISE * joint.jitter and self._turn(joint, s):
                 found.append(index)
         return found
+
+    def _measure_jitter(self) -> None:
+        """Half of a second difference is about white noise's deviation."""
+        share = 1.0 / min(self._steps // _STEPS_PER_JITTER, _JITTERS_AVERAGED)
+        for joint, first, second, third in zip(self._joints, *self._recent, strict=True):
+            jitter = joint.jitter + share * (abs(0.5 * (first + third) - second) - joint.jitter)
+            joint.jitter = min(jitter, _MOST_JITTER)
 
     def _turn(self, joint: _Joint, s: float) -> bool:
         swing = abs(joint.extreme - joint.turned_from)

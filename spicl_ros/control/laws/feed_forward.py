@@ -8,7 +8,7 @@ from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.model.expression import parse
 from spicl_ros.model.formulas import Formulas
 
-_NAMED = ("a", "sign(v)", "sign(v)*exp(-10*abs(v))", "load", "abs(load)*sign(v)")
+_NAMED = ("a", "sign(v)", "load", "abs(load)*sign(v)")
 
 
 class FeedForward:
@@ -29,6 +29,7 @@ class FeedForward:
         total = sum(sympy.Symbol(name) * term for name, term in zip(names, terms, strict=True))
         self._sum = Formulas([total], [*variables, *names])
         self._zeros = [0.0] * self._layout.rows
+        self._no_effort = np.zeros(self._layout.rows)
         self._rigid = len(self._body.labels) if self._body else 0
         self._places = {term: library.index(term) for term in _NAMED}
 
@@ -64,7 +65,7 @@ class FeedForward:
 
     def learned(self, q: Array, v: Array, a: Array) -> Array:
         """Y(q, v, a)·θ̂, which is not finite where a term has no value."""
-        body, load, shared = self._body, self._zeros, 0.0
+        body, load, shared = self._body, self._zeros, self._no_effort
         if body is not None:
             shared = body.correction(q, v, a) if body.is_corrected else shared
             if self._needs_load:
@@ -73,6 +74,17 @@ class FeedForward:
             shared = shared + self._motors.regressor(v, a, self._widths[0]) @ self._of_motors
         motion = q.tolist(), v.tolist(), a.tolist()
         return np.add(self._sum.each(*motion, load, self._widths, *self._coefficients), shared)
+
+    def load(self, q: Array, v: Array, a: Array) -> Array:
+        """The rigid body's effort with its payload, if any term depends on that, or else 0."""
+        if self._body is None or not self._needs_load:
+            return np.zeros(len(q))
+        return self._body.effort(q, v, a) + self._body.correction(q, v, a)
+
+    def stiction(self, q: Array, slowest: Array) -> Array:
+        """The friction of joints that only just move."""
+        speed, rest = slowest + 1e-9, np.zeros(len(q))
+        return 0.5 * np.abs(self.learned(q, speed, rest) - self.learned(q, -speed, rest))
 
     def regressor(self, q: Array, v: Array, a: Array) -> Array:
         """The compact Y, shape (n, own + shared)."""

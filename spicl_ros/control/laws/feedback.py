@@ -10,6 +10,7 @@ from spicl_ros.control.laws.feedback_gain import feedback_gain
 from spicl_ros.control.laws.linear import placeholders
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.learning.linear import is_positive
+from spicl_ros.model.status import listed
 from spicl_ros.settings.settings import Settings
 
 _MOST_PER_CYCLE = 0.6
@@ -48,20 +49,31 @@ class Signals:
 class Feedback:
     """With e = q − q_d: s = ė + αe, v_r = v_d − αe, a_r = a_d − αė, and the feedback is −D·s.
 
-    D is K·inertia, and K times the rotors that have been learned. Slow states scale K and α together
+    D is K·inertia, and K times the rotors that have been learned. Slow states scale K and α
     by `share`. Where a pose makes the arm much lighter than `inertia` in some direction, D is
     lowered in that direction alone. A joint that has rung keeps a part of its gains, its `calm`.
     """
 
     def __init__(self, equations: Mechanical) -> None:
         self._body, self._inertia = equations.body, equations.inertia
+        self._joints = equations.joints
         links = self._inertia if self._body is None else self._body.inertia
         self.rotors = np.diag(np.maximum(self._inertia - links, 0.0))
         """What `inertia` says that the URDF lacks."""
         self.learned_rotors, self._cycle = np.zeros(len(links)), 0.0
         self._links = np.diag(np.minimum(links, self._inertia))
         self._heaviest = np.minimum(self._inertia / links, 1.0) ** 0.5
+        self._reviewed_at: Floats = []
         self._gains: tuple[object, ...] = ()
+
+    @property
+    def warnings(self) -> list[str]:
+        found = []
+        if self.share < 1.0:
+            found.append("K and alpha are too high for the rate of the states, and are scaled down")
+        if names := [self._joints[joint] for joint in np.flatnonzero(self.calm < 1.0)]:
+            found.append(f"{listed(names)} rang, so the gains there are lowered until K is changed")
+        return found
 
     def signals(self, q: Floats, v: Floats, behind: Floats, v_d: Floats, a_d: Floats) -> Signals:
         """`behind` is q_d − q. The formulas are in `_tabulate`."""
@@ -72,7 +84,8 @@ class Feedback:
         gains = settings["K"], settings["alpha"], settings["offset_rate"]
         if gains != self._gains:
             self._gains, self.calm = gains, np.ones(len(root))
-        self._asked = root[:, None] * gain * root, settings["alpha"], gain.diagonal()
+        self._asked = root[:, None] * gain * root, gain.diagonal()
+        self._alpha: float = settings["alpha"]
         rates = np.linalg.eigvalsh(gain).tolist()
         self._rate, self._offset_rate = rates[-1] + gains[1], min(gains[2], rates[-1])
         self._build()
@@ -122,14 +135,15 @@ class Feedback:
 
     def _build(self) -> None:
         self.share, self.offset_rate = self._bearable()
-        gain, self.alpha, rates = (self.share * each for each in self._asked)
+        gain, rates = (self.share * each for each in self._asked)
+        self.alpha: float = self.share * self._alpha
         self._calms = np.sqrt(np.outer(self.calm, self.calm))
         self._paced, self._of_rotors = self._calms * gain, self.calm * rates * self.learned_rotors
         self.damping = self._paced.diagonal() + self._of_rotors
         self.stiffness = self.alpha * self.damping
         self._root = np.linalg.cholesky(self._paced)
         self._inverse_root = np.linalg.inv(self._root)
-        self._reviewed_at: Floats = []
+        self._reviewed_at = []
         self._all_rotors = self.rotors + np.diag(self.learned_rotors)
         self._tabulate()
 

@@ -34,6 +34,8 @@ class FirstOrderLaw:
     acceleration = leaps = give_way = driver_adds_gravity = None
     burst_seconds, longest_pause = 0.0, math.inf
 
+    touch = None
+
     def __init__(self, equations: FirstOrder, settings: Settings) -> None:
         self.equations = equations
         self._size = size = len(self.equations.joints)
@@ -76,7 +78,7 @@ class FirstOrderLaw:
         self._compliance = 1.0 / np.linalg.eigvalsh(gain)[0]
         self._compose()
 
-    def use(self, theta: Array, is_proven: bool = False) -> None:
+    def use(self, theta: Array, is_proven: bool = False, is_weighed: bool = True) -> None:
         self._to_modelled[:, : self._own] = theta.reshape(self._size, -1)
         self._compose()
 

@@ -25,6 +25,10 @@ class Lessons:
         self._strider = Strider()
         self._gravity_evidence = 0.0
 
+    def has_gravity(self) -> bool:
+        """Whether the measured effort includes the gravity torque that the driver adds."""
+        return self._gravity_evidence > 0.0
+
     def restart(self) -> None:
         self._strider.restart()
 
@@ -67,4 +71,4 @@ class Lessons:
         gravity = body.gravity(position)
         evidence = float(gravity @ (beyond_commands.mean(axis=0) - gravity / 2.0))
         self._gravity_evidence += evidence if np.isfinite(evidence) else 0.0
-        return self._gravity_evidence > 0.0
+        return self.has_gravity()

@@ -11,8 +11,11 @@ from spicl_ros.control.laws.feed_forward import FeedForward
 from spicl_ros.control.laws.feedback import Feedback, Signals
 from spicl_ros.control.laws.law import Tracking
 from spicl_ros.control.laws.lessons import Lessons
+from spicl_ros.control.laws.plan import read_setpoint
 from spicl_ros.control.laws.rotors import Rotors
 from spicl_ros.control.laws.samples import Samples
+from spicl_ros.control.senses.contact_limit import ContactLimit
+from spicl_ros.control.senses.touch import Touch
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import ConfigError
 from spicl_ros.learning.pieces import Work
@@ -27,11 +30,9 @@ from spicl_ros.safety.gravity_check import GravityCheck
 from spicl_ros.safety.holds.give_way import GiveWay
 from spicl_ros.safety.holds.reckoning import Reckoning
 from spicl_ros.safety.ringing import Ringing
-from spicl_ros.safety.states.cadence import Cadence
-from spicl_ros.safety.states.encoders import Encoders
+from spicl_ros.safety.states.joints import Joints
 from spicl_ros.safety.states.leaps import Leaps
-from spicl_ros.safety.states.state import Measurement, State, as_floats, is_sane
-from spicl_ros.safety.states.tachometer import Tachometer
+from spicl_ros.safety.states.state import Measurement, State
 from spicl_ros.settings.settings import Settings
 
 LARGEST_LEAP = 0.1
@@ -66,20 +67,20 @@ class MechanicalLaw:
             self._gravity_check = GravityCheck(
                 body, equations.leaves_out_gravity, equations.starting_payload
             )
-        self.give_way, self._cadence = GiveWay(size), Cadence()
-        self._encoders = Encoders(is_rotary, self.bounds.wraps)
+        reads_effort = settings["learn_from"] == "effort"
+        self._joints = Joints(is_rotary, self.bounds.wraps, reads_effort)
         self._model, self._feedback = FeedForward(equations), Feedback(equations)
         self._carrier, self._obstacles = Carrier(self._model, size), Obstacles(equations.joints)
         is_given = settings.vector("inertia", size) > 0.0
         self._rotors = Rotors(
             equations.inertia, is_given | (urdf is None), equations.stiction_speed
         )
-        self._ringing, self._tachometer = Ringing(size), Tachometer()
-        self._reads_effort = settings["learn_from"] == "effort"
-        self._lessons = Lessons(equations, self._reads_effort)
+        self.give_way, self._ringing = GiveWay(size), Ringing(size)
+        self._lessons = Lessons(equations, reads_effort)
+        self.touch = Touch(equations, self._model, self._lessons.has_gravity)
+        self._contact_limit = ContactLimit(equations, self.touch)
         self.sample_type = self._lessons.sample_type
         self._zeros = self._goal = [0.0] * size
-        self._measured = Measurement(self._zeros, self._zeros, [])
         self._reckoning: Reckoning | None = None
         self._elapsed = self._rested = self.burst_seconds = 0.0
         self._is_proven = False
@@ -93,6 +94,8 @@ class MechanicalLaw:
         self.authority, self.acceleration = authority, acceleration
         self._carrier.tune(authority)
         self._learns = settings["learn"]
+        self._contact_limit.tune(settings, authority.strength)
+        self._contact_limit.is_armed = self._is_proven or not self._learns
         # Had the states really paused for so long, that would have been a fault.
         self.longest_pause: float = settings["limits.state_timeout"] or math.inf
         self._tune_guards()
@@ -112,12 +115,7 @@ class MechanicalLaw:
         for joint in np.flatnonzero((abs(self._carrier.learned) >= largest) & (largest > 0.0))[:1]:
             name = self.equations.joints[joint]
             found.append(f"the model asks more of {name} than limits.learned_effort allows")
-        if self._feedback.share < 1.0:
-            found.append("K and alpha are too high for the rate of the states, and are scaled down")
-        if self._cadence.has_bursts:
-            found.append("the states come in bursts: does the driver stamp them on arrival?")
-        if self._encoders.has_false_zeros:
-            found.append("the states' velocities are 0 while the joints move, and are estimated")
+        found += [*self._feedback.warnings, *self._joints.warnings, self._contact_limit.warning]
         if self._gravity_check is not None and self._gravity_check.has_failed:
             found.append(self._gravity_check.verdict)
         return found
@@ -128,43 +126,39 @@ class MechanicalLaw:
 
     def note_gravity(self, driver_adds_it: bool, command: Array) -> None:
         self._model.driver_adds_gravity = driver_adds_it
-        if not self._carrier.agrees_on_gravity(self._measured.position, command):
+        if not self._carrier.agrees_on_gravity(self._joints.latest.position, command):
             self._model.driver_adds_gravity = None
 
-    def use(self, theta: Array, is_proven: bool = False) -> None:
+    def use(self, theta: Array, is_proven: bool = False, is_weighed: bool = True) -> None:
         self._model.use(theta)
         self._is_proven = is_proven
+        self._contact_limit.is_armed = is_proven or not self._learns
+        self._contact_limit.may_have_changed = not is_weighed
         friction = self._model.coefficients("sign(v)")
         self._obstacles.note_friction([is_proven and each > 0.0 for each in friction])
         self._carrier.note_new_model()
 
     def read(self, state: State) -> Measurement | None:
-        position = as_floats(state.position, self._size, "the state's position")
-        velocity = self._optional(state.velocity, "the state's velocity")
-        effort = self._optional(state.effort, "the state's effort") if self._reads_effort else []
-        return Measurement(position, velocity, effort) if is_sane(position) else None
+        return self._joints.read(state)
 
     def complete(self, measured: Measurement, elapsed: float | None) -> Measurement:
-        cadence, self._elapsed, self._reckoning = self._cadence, elapsed or 0.0, None
-        if elapsed is not None:
-            if cadence.add(elapsed) and self._feedback.pace(cadence.cycle, self._encoders.lag > 0):
-                self._tune_guards()
-            self.burst_seconds = cadence.mean * cadence.has_bursts
-            elapsed = self.burst_seconds or elapsed
-        position, velocity = self._encoders.read(measured.position, measured.velocity, elapsed)
-        self._feedback.review(position)
-        self._tachometer.add(position, velocity, elapsed)
+        joints, cadence = self._joints, self._joints.cadence
+        self._elapsed, self._reckoning = elapsed or 0.0, None
         if elapsed is None:
             self._carrier.offset.restart()
-        self._measured = Measurement(position, velocity, measured.effort)
-        return self._measured
+            self.touch.restart()
+        elif cadence.add(elapsed) and self._feedback.pace(cadence.cycle, joints.encoders.lag > 0):
+            self._tune_guards()
+        measured, self.burst_seconds = joints.complete(measured, elapsed), joints.burst_seconds
+        self._feedback.review(measured.position)
+        return measured
 
     def track(self, measured: Measurement, setpoint: Setpoint) -> Tracking:
         q, v, carrier = measured.position, measured.velocity, self._carrier
-        q_d, v_d, a_d = self._read_setpoint(setpoint)
-        if lag := self._encoders.lag or self._tachometer.lag:
+        q_d, v_d, a_d = read_setpoint(setpoint, self._zeros)
+        if lag := self._joints.lag:
             v = [speed + lag * change for speed, change in zip(v, a_d, strict=True)]
-        error = self._encoders.error(q_d, q)
+        error = self._joints.encoders.error(q_d, q)
 
         now = self._feedback.signals(q, v, error, v_d, a_d)
         desired = now.q_d, now.v_d, now.a_d
@@ -180,7 +174,8 @@ class MechanicalLaw:
 
         self._rested = self._rested + self._elapsed if q_d == self._goal else 0.0
         self._goal = q_d
-        return command, error, self._lessons.fields(q, v, slip, self._encoders.lag, measured.effort)
+        fields = self._lessons.fields(q, v, slip, self._joints.encoders.lag, measured.effort)
+        return command, error, fields
 
     def apply(self, command: Array, is_limited: bool) -> None:
         carrier, elapsed, check = self._carrier, self._elapsed, self._gravity_check
@@ -193,7 +188,10 @@ class MechanicalLaw:
                 self._model.driver_adds_gravity = not self.equations.leaves_out_gravity
                 carrier.hold_with(missing, step.position)
                 raise Fault(check.verdict)
-        if reason := self._obstacles.met(step, command, elapsed, self._is_proven and self._learns):
+        reason = self._obstacles.met(step, command, elapsed, self._is_proven and self._learns)
+        if not reason and self._contact_limit.is_set:
+            reason = self._contact_limit.exceeded(elapsed)
+        if reason:
             carrier.offset.effort[:] = 0.0
             raise Fault(reason)
         if is_limited or not self._learns:
@@ -204,16 +202,18 @@ class MechanicalLaw:
 
     def hold(self, measured: Measurement, position: Floats) -> Array:
         q, still, stiffness = measured.position, self._zeros, self._feedback.stiffness
-        error = self._encoders.error(position, q)
+        error = self._joints.encoders.error(position, q)
         load = self._carrier.hold(position, np.array(error), stiffness, self._elapsed)
         now = self._feedback.signals(q, measured.velocity, error, still, still)
         self._watch(now)
-        return self._model.known(now.q, now.v_mean, now.a_r) + now.feedback + load
+        feedback = self._feedback_and(0.0 * load, now)
+        return self._model.known(now.q, now.v_mean, now.a_r) + feedback + load
 
     def blind(self, silence: float) -> Array:
         """The model's effort to brake, and then to stand. Friction is left to help."""
-        last_seen = np.array(self._measured.position)
-        self._reckoning = self._reckoning or Reckoning(last_seen, np.array(self._measured.velocity))
+        self.touch.restart()
+        last_seen, speed = np.array([self._joints.latest.position, self._joints.latest.velocity])
+        self._reckoning = self._reckoning or Reckoning(last_seen, speed)
         limits = self.bounds.lower, self.bounds.upper
         q, v, a = self._reckoning.brake(silence, self.acceleration, limits)
         known = self._model.known(q, v, a) + (not self._is_proven) * self._feedback.rotors @ a
@@ -221,6 +221,7 @@ class MechanicalLaw:
 
     def let_go(self) -> None:
         self._carrier.let_go()
+        self.touch.restart()
         self._restart_guards()
 
     def restart(self) -> None:
@@ -246,7 +247,7 @@ class MechanicalLaw:
 
     def _watch(self, now: Signals) -> Floats:
         slip = now.s.tolist()
-        if joints := self._ringing.joints(slip, self._elapsed, self._zeros):
+        if joints := self._ringing.joints(slip, self._elapsed):
             self._feedback.calm_down(joints)
             self._tune_guards()
         return slip
@@ -259,23 +260,6 @@ class MechanicalLaw:
         if not np.isfinite(learned).all():
             raise Fault("the command is not finite: a term has no value")
         return bound.clip(learned)
-
-    def _read_setpoint(self, setpoint: Setpoint) -> tuple[Floats, Floats, Floats]:
-        q_d = as_floats(setpoint.position, self._size, "the setpoint's position")
-        v_d = as_floats(setpoint.velocity, self._size, "the setpoint's velocity")
-        a_d = self._zeros
-        if setpoint.acceleration is not None:
-            a_d = as_floats(setpoint.acceleration, self._size, "the setpoint's acceleration")
-        if not is_sane(q_d + v_d + a_d):
-            raise Fault("the setpoint is not finite")
-        return q_d, v_d, a_d
-
-    def _optional(self, values: object, name: str) -> Floats:
-        """Drivers leave out, or fill with NaN, what they do not measure."""
-        if values is None or (hasattr(values, "__len__") and not len(values)):
-            return []
-        floats = as_floats(values, self._size, name)
-        return floats if is_sane(floats) else []
 
     def _tune_guards(self) -> None:
         feedback, authority = self._feedback, self.authority

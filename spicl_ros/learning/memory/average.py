@@ -31,7 +31,7 @@ class Windows(NamedTuple):
 
 
 class Source(NamedTuple):
-    """Windows as they were summed, with `weights` (n, m), and the `load` that they suit if known."""
+    """Windows as they were summed, with `weights` (n, m), and the `load` that they suit."""
 
     pairs: Array
     context: Array

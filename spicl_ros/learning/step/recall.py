@@ -8,7 +8,7 @@ from spicl_ros.arrays import Array, Mask
 
 
 class Recall(NamedTuple):
-    """𝒴 (p, p) and 𝒰 (p,). `holds` are the weights that keep a term at zero, unless it is `free`."""
+    """𝒴 (p, p) and 𝒰 (p,). `holds` are the weights that keep a term at 0, unless it is `free`."""
 
     information: Array
     evidence: Array

@@ -88,7 +88,7 @@ class Collector:
         if self._scale is None:
             self._queue.put(entry)
         else:
-            self._scale.put(entry, is_alarming=alarms > 0)
+            self._scale.put(entry, is_alarming=bool(alarms))
         self.overlap = span.length / period
         return span
 

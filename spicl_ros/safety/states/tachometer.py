@@ -14,7 +14,7 @@ _KEPT = 0.999
 
 
 class Tachometer:
-    """If v is `lag` seconds old, Δq − ∫v dt = lag·Δv. This is the regression of one on the other."""
+    """If v is `lag` seconds old, Δq − ∫v dt = lag·Δv. This regresses one on the other."""
 
     def __init__(self) -> None:
         self.lag = self._elapsed = self._products = self._squares = 0.0
