@@ -45,6 +45,11 @@ class Ringing:
         self._time, self._steps = 0.0, 0
         self._recent: deque[Floats] = deque(maxlen=3)
 
+    @property
+    def swinging(self) -> list[bool]:
+        """The joints that have only just turned."""
+        return [self._time - joint.turned_at < _LONGEST_HALF_SWING for joint in self._joints]
+
     def joints(self, slip: Floats, elapsed: float) -> list[int]:
         """Those that ring. Each must then ring anew to be named again."""
         self._time += elapsed

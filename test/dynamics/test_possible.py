@@ -31,9 +31,10 @@ def assert_possible(model, reach=1.0):
         row = model.coefficients[joint]
         v, size = SPEEDS, np.abs(SPEEDS)
         terms = {"v": v, "sign(v)": np.sign(v), "abs(v)": size, "v*abs(v)": v * size}
+        terms["sign(v)*exp(-10*abs(v))"] = np.sign(v) * np.exp(-10 * size)
         friction = sum(row.get(name, 0.0) * values for name, values in terms.items())
         # The set is checked at 94 speeds, and may dip a little between two of them.
-        assert (friction * v).min() >= -1e-3 * np.abs(friction * v).max()
+        assert (friction * v).min() >= -1e-3 * np.abs(friction * v).max() - 1e-12
         assert row.get("a", 0.0) >= 0
     payload = model.coefficients["payload"]
     mass = payload.get("mass", 0.0)

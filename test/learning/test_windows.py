@@ -44,7 +44,7 @@ def test_every_window_satisfies_the_true_equation(recording, averaged):
     window = Window(0.25, averaged)
     spans = [span for span in map(window.add, recording[1]) if span is not None]
     assert len(spans) > 65
-    for pair, length, _ in spans:
+    for pair, length, *_ in spans:
         assert length == pytest.approx(0.25, abs=0.025)
         assert (pair[:, :-1] * PAPER_THETA.reshape(2, 10)).sum(axis=1) == pytest.approx(
             pair[:, -1], abs=2e-5

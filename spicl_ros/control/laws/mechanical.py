@@ -93,6 +93,7 @@ class MechanicalLaw:
         self._feedback.tune(settings)
         self.authority, self.acceleration = authority, acceleration
         self._carrier.tune(authority)
+        self._rotors.tune(authority.strength)
         self._learns = settings["learn"]
         self._contact_limit.tune(settings, authority.strength)
         self._contact_limit.is_armed = self._is_proven or not self._learns
@@ -150,6 +151,8 @@ class MechanicalLaw:
         elif cadence.add(elapsed) and self._feedback.pace(cadence.cycle, joints.encoders.lag > 0):
             self._tune_guards()
         measured, self.burst_seconds = joints.complete(measured, elapsed), joints.burst_seconds
+        if self._rotors.is_in_use and self._rotors.check(measured.velocity, elapsed):
+            self._use_rotors()
         self._feedback.review(measured.position)
         return measured
 
@@ -171,6 +174,8 @@ class MechanicalLaw:
             carrier.offset.observe(now, self._feedback.mass, self.burst_seconds or self._elapsed)
         command = modelled + self._feedback_and(carrier.offset.effort, now)
         slip = self._watch(now)
+        if self._rotors.is_in_use:
+            self._find_rotors(command, slip, v)
 
         self._rested = self._rested + self._elapsed if q_d == self._goal else 0.0
         self._goal = q_d
@@ -194,11 +199,8 @@ class MechanicalLaw:
         if reason:
             carrier.offset.effort[:] = 0.0
             raise Fault(reason)
-        if is_limited or not self._learns:
+        if is_limited or not self._learns or self._obstacles.is_straining:
             carrier.offset.leak(elapsed)
-        if self._rotors.follow(self._model.coefficients("a"), step.velocity, elapsed):
-            self._feedback.add_rotors(self._rotors.inertia)
-            self._tune_guards()
 
     def hold(self, measured: Measurement, position: Floats) -> Array:
         q, still, stiffness = measured.position, self._zeros, self._feedback.stiffness
@@ -248,9 +250,19 @@ class MechanicalLaw:
     def _watch(self, now: Signals) -> Floats:
         slip = now.s.tolist()
         if joints := self._ringing.joints(slip, self._elapsed):
-            self._feedback.calm_down(joints)
-            self._tune_guards()
+            self._feedback.calm_down(self._rotors.calm_down(joints))
+            self._use_rotors()
         return slip
+
+    def _find_rotors(self, command: Array, slip: Floats, v: Floats) -> None:
+        rotors, elapsed, modelled = self._rotors, self._elapsed, self._model.coefficients("a")
+        rotors.note_effort(command)
+        if rotors.guess(slip, elapsed, self._ringing) | rotors.follow(modelled, v, elapsed):
+            self._use_rotors()
+
+    def _use_rotors(self) -> None:
+        self._feedback.add_rotors(self._rotors.inertia)
+        self._tune_guards()
 
     def _learned(self, q_d: Array, v_d: Array, a_d: Array) -> Array:
         """clip(Y(q_d, v_d, a_d)·θ̂)."""

@@ -30,13 +30,19 @@ _MOST_RELOADS = 12
 class Episode:
     """`known` is the mass that the user has stated.
 
-    With the machine's terms at θ, the best load is `response` @ [−θ, 1].
+    With the machine's terms at θ, the best load is `response` @ [−θ, 1]. One that began
+    in mid-move may be a push, so it says nothing of the machine until it outlasts `suspect_for`.
     """
 
     sums: Sums
     weighed: Weighed
     known: float | None = None
+    suspect_for: float = 0.0
     response: Array = field(default_factory=lambda: np.zeros((0, 0)))
+
+    @property
+    def is_suspect(self) -> bool:
+        return self.sums.seconds < self.suspect_for
 
     @property
     def windows(self) -> float:
@@ -64,12 +70,14 @@ class Episodes(AverageMemory):
         super().add(sums)
         self.current.sums = self.current.sums.plus(sums)
 
-    def open(self, known: float | None) -> None:
+    def open(self, known: float | None, suspect_for: float) -> None:
         current = self.current
         if current.windows:
             self.total = self._unloaded(self.total, current.weighed.load)
             self.episodes.append(Episode(self._zero, current.weighed))
-        self.current.known = known
+            if current.is_suspect:
+                self.episodes.remove(current)
+        self.current.known, self.current.suspect_for = known, suspect_for
 
     def reload(self, carrying: Callable[[Array], Array]) -> Work[None]:
         """Form again the windows that were given another load than theirs has turned out to be.
@@ -107,7 +115,7 @@ class Episodes(AverageMemory):
         for episode in self.episodes:
             if episode.windows:
                 yield
-                total += self._eliminated(episode, weights, unit)
+                total += self._eliminated(episode, weights, unit) * (not episode.is_suspect)
         return total
 
     def settle(self, theta: Array) -> Work[None]:

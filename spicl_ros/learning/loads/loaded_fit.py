@@ -81,10 +81,10 @@ class LoadedFit(Fit):
         load = self._loading.weigh(sums.grams, self.weights, theta).load
         return self._problem.possible(self._loading.carrying(theta, load))
 
-    def open_episode(self, known: float | None, first: Sums | None) -> None:
+    def open_episode(self, known: float | None, first: Sums | None, is_sudden: bool = False) -> None:
         if self.memory.current.windows:
             self._weigh_current(self.theta)
-        self.memory.open(known)
+        self.memory.open(known, is_sudden * self._problem.change_seconds)
         self.doubts_known = False
         if first is None:
             return
@@ -209,7 +209,7 @@ class LoadedFit(Fit):
         return choice._replace(subset=best, theta=nothing)
 
     def _level(self, choice: Choice, pace: Pace, tares: bool) -> Level:
-        episodes = [episode for episode in self.memory.episodes if episode.windows]
+        episodes = [episode for episode in self.memory.episodes if episode.windows and not episode.is_suspect]
         level = Level(choice.theta, self._covariance(choice.subset, choice.sizes), episodes)
         if self._loading.has_mass:
             level.take_known()

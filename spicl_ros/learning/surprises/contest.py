@@ -160,7 +160,7 @@ class Contest:
         elif waiting and not self.is_in_doubt:
             fit.remember(reduce(Sums.plus, waiting))
         yield
-        fit.open_episode(opening.known, first if opening.is_load else None)
+        fit.open_episode(opening.known, first if opening.is_load else None, opening.is_sudden)
         for former in self._formers:
             yield
             former.open_episode(opening.known, first)

@@ -56,7 +56,7 @@ class Senses:
         inertia.m, inertia.com = found.mass, _vector(found.centre)
         first, second, third = found.inertia.tolist()
         inertia.ixx, inertia.ixy, inertia.ixz = first
-        inertia.iyy, inertia.iyz, inertia.izz = *second[1:], third[2]
+        inertia.iyy, inertia.iyz, inertia.izz = second[1], second[2], third[2]
         self._payload.publish(message)
 
 

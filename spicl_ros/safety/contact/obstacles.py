@@ -43,6 +43,11 @@ class Obstacles:
     def note_friction(self, is_known: list[bool]) -> None:
         self._stall.knows_friction = is_known
 
+    @property
+    def is_straining(self) -> bool:
+        """Whether a joint has all the effort that it could need, and has yet to obey."""
+        return self._stall.is_straining
+
     def restart(self) -> None:
         self._plan: list[float] = []
         self._catching_up = 0.0

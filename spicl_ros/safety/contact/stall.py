@@ -67,12 +67,14 @@ class Stall:
 
     def restart(self) -> None:
         self._joints: list[_Joint] = []
+        self.is_straining = False
         self._on_track: tuple[Array, Array] | None = None
 
     def stalled_joint(
         self, command: Array, modelled: Array, position: list[float], error: list[float], dt: float
     ) -> int | None:
         """`error` is desired − measured position."""
+        self.is_straining = False
         if math.hypot(*error) <= _PLAY:
             self._joints, self._on_track = [], (command, modelled)
             return None
@@ -94,6 +96,7 @@ class Stall:
             is_spent = joint.behind_for >= _SAGGING_SECONDS and towards * whole >= most
             if is_spent or strain > (more if self.knows_friction[index] else sticking):
                 joint.patience_used += dt / _PATIENCE
+                self.is_straining = True
             elif strain > more:
                 joint.patience_used += dt / _STICKING_PATIENCE
             else:
