@@ -78,7 +78,9 @@ class Fit:
         """θ with the load that suits these windows, if the machine carries any."""
         return theta
 
-    def open_episode(self, known: float | None, first: Sums | None, is_sudden: bool = False) -> None:
+    def open_episode(
+        self, known: float | None, first: Sums | None, is_sudden: bool = False
+    ) -> None:
         """The load may have changed. With the `first` windows since, take up the one they show."""
 
     def errors(self, sums: Sums, theta: Array | None = None) -> Array:

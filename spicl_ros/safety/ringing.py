@@ -4,7 +4,9 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
-from spicl_ros.arrays import Floats
+import numpy as np
+
+from spicl_ros.arrays import Array, Floats
 
 _SWING = 0.08
 """In rad/s, from one turn to the next. Friction and a good encoder's noise stay below it."""
@@ -24,6 +26,9 @@ _TURNS = 6
 """A blow rings too, and has lost half its swing in fewer turns."""
 
 _FADED = 0.7
+
+_DRIVING = 0.25
+"""Of the most power in any joint's feedback. A joint with less is only being shaken."""
 
 
 @dataclass(slots=True)
@@ -50,23 +55,28 @@ class Ringing:
         """The joints that have only just turned."""
         return [self._time - joint.turned_at < _LONGEST_HALF_SWING for joint in self._joints]
 
-    def joints(self, slip: Floats, elapsed: float) -> list[int]:
-        """Those that ring. Each must then ring anew to be named again."""
+    def joints(self, slip: Floats, elapsed: float, damping: Array) -> list[int]:
+        """Those that drive the ringing, if there is any. It must then begin anew to count again."""
         self._time += elapsed
         self._steps += 1
         self._recent.append(slip)
         if self._steps % _STEPS_PER_JITTER == 0:
             self._measure_jitter()
-        found: list[int] = []
         if math.hypot(*slip) < _SWING / 2:
-            return found
-        for index, (joint, s) in enumerate(zip(self._joints, slip, strict=True)):
+            return []
+        rings = False
+        for joint, s in zip(self._joints, slip, strict=True):
             back = joint.direction * (joint.extreme - s)
             if back < 0.0:
                 joint.extreme = s
-            elif back > _SWING and back > _OF_NOISE * joint.jitter and self._turn(joint, s):
-                found.append(index)
-        return found
+            elif back > _SWING and back > _OF_NOISE * joint.jitter:
+                rings |= self._turn(joint, s)
+        if not rings:
+            return []
+        powers = damping * self.swinging * [(j.turns > 1) * j.widest**2 for j in self._joints]
+        for joint in self._joints:
+            joint.turns, joint.widest = 0, 0.0
+        return np.flatnonzero(powers >= _DRIVING * powers.max()).tolist()
 
     def _measure_jitter(self) -> None:
         """Half of a second difference is about white noise's deviation."""
@@ -82,7 +92,4 @@ class Ringing:
         joint.turns, joint.widest = joint.turns + 1, max(joint.widest, swing)
         joint.direction, joint.turned_from, joint.extreme = -joint.direction, joint.extreme, s
         joint.turned_at = self._time
-        if joint.turns < _TURNS:
-            return False
-        joint.turns, joint.widest = 0, 0.0
-        return True
+        return joint.turns >= _TURNS

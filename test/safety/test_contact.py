@@ -45,9 +45,10 @@ def test_a_push_in_motion_is_reported_and_not_learned():
 
 def test_a_steady_downward_push_does_not_bend_a_young_model():
     arm = converged()
-    terms = arm.controller.model.terms
+    before = arm.controller.model.coefficients
     arm.run(5, force=np.array([0, 0, -30]))
-    assert arm.controller.model.terms == terms
+    for name in (*arm.controller.joints, "links"):
+        assert arm.controller.model.coefficients[name] == pytest.approx(before[name], rel=0.05)
     assert np.abs(arm.run(3)[-500:]).max() < 1e-3
     assert arm.payload == pytest.approx(1.5, rel=0.02)
 

@@ -1,13 +1,13 @@
 """The mechanical law's feedback, no stronger than the rate of the states and the arm can bear."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from spicl_ros.arrays import Array, Floats
 from spicl_ros.control.laws.feedback_gain import feedback_gain
 from spicl_ros.control.laws.linear import placeholders
+from spicl_ros.control.laws.signals import Signals
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.learning.linear import is_positive
 from spicl_ros.model.status import listed
@@ -28,22 +28,6 @@ _SLOWEST_OFFSET = 3.0
 _WORTH_A_CHANGE = 0.05
 _CALMING, _CALMEST = 0.6, 0.1
 """What is left of a joint's gains each time that it rings, and the least in the end."""
-
-
-@dataclass(slots=True)
-class Signals:
-    """The law's symbols. `v_mean` is (v + v_r)/2. `feedback` is −D·s, with the `rotors`' part."""
-
-    q_d: Array
-    v_d: Array
-    a_d: Array
-    q: Array
-    v: Array
-    v_mean: Array
-    a_r: Array
-    s: Array
-    rotors: Array
-    feedback: Array
 
 
 class Feedback:

@@ -8,12 +8,12 @@ import numpy as np
 from spicl_ros.arrays import Array, Floats
 from spicl_ros.control.laws.carrier import Carrier
 from spicl_ros.control.laws.feed_forward import FeedForward
-from spicl_ros.control.laws.feedback import Feedback, Signals
+from spicl_ros.control.laws.feedback import Feedback
 from spicl_ros.control.laws.law import Tracking
 from spicl_ros.control.laws.lessons import Lessons
-from spicl_ros.control.laws.plan import read_setpoint
 from spicl_ros.control.laws.rotors import Rotors
 from spicl_ros.control.laws.samples import Samples
+from spicl_ros.control.laws.signals import Signals, read_setpoint
 from spicl_ros.control.senses.contact_limit import ContactLimit
 from spicl_ros.control.senses.touch import Touch
 from spicl_ros.dynamics.mechanical import Mechanical
@@ -199,7 +199,8 @@ class MechanicalLaw:
         if reason:
             carrier.offset.effort[:] = 0.0
             raise Fault(reason)
-        if is_limited or not self._learns or self._obstacles.is_straining:
+        carrier.offset.effort = self._obstacles.relieved(carrier.offset.effort)
+        if is_limited or not self._learns:
             carrier.offset.leak(elapsed)
 
     def hold(self, measured: Measurement, position: Floats) -> Array:
@@ -249,7 +250,7 @@ class MechanicalLaw:
 
     def _watch(self, now: Signals) -> Floats:
         slip = now.s.tolist()
-        if joints := self._ringing.joints(slip, self._elapsed):
+        if joints := self._ringing.joints(slip, self._elapsed, self._feedback.damping):
             self._feedback.calm_down(self._rotors.calm_down(joints))
             self._use_rotors()
         return slip
@@ -278,7 +279,9 @@ class MechanicalLaw:
         self._carrier.offset.rate = feedback.offset_rate
         give = self._carrier.offset.share_left / feedback.stiffness
         self._obstacles.tune(feedback.damping, authority, give)
-        self.give_way.tune(feedback.stiffness, authority.capacity, feedback.alpha)
+        self.give_way.tune(
+            feedback.stiffness, authority.capacity, feedback.alpha, self.equations.inertia
+        )
 
     def _restart_guards(self) -> None:
         self._obstacles.restart()

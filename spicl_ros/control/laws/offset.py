@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.control.laws.feedback import Signals
+from spicl_ros.control.laws.signals import Signals
 from spicl_ros.safety.authority import Authority
 
 _LEAK = 0.3

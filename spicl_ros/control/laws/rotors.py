@@ -14,8 +14,8 @@ _GROWTH = 1.25
 
 _WORTH_A_CHANGE = 0.15
 
-_QUICKEST_GEAR = 400.0
-"""In rad/s². A geared joint's whole effort seldom turns even its bare rotor faster."""
+_QUICKEST_GEAR, _SLOWEST_GEAR = 400.0, 50.0
+"""In rad/s²: what a geared joint's whole effort does to its bare rotor."""
 
 _LAGGING = 0.04
 """In rad/s, of s: 4 mrad at the usual α."""
@@ -26,7 +26,9 @@ _JOLT = 0.15
 _TOO_QUICK = 3.0
 """Times what the effort could have done to the rotor. Friction, as it turns round, doubles it."""
 
-_KEPT_AFTER_RINGING = 0.4
+_KEPT_AFTER_RINGING, _BLAMED = 0.5, 0.5
+"""Of a rotor, and of the links' inertia: a smaller rotor is not the cause of the ringing."""
+
 _EFFORTS_KEPT = 25
 """They reach back farther than any driver's delay."""
 
@@ -49,7 +51,8 @@ class Rotors:
         self._efforts: deque[Array] = deque(maxlen=_EFFORTS_KEPT)
 
     def tune(self, strength: Array) -> None:
-        self._geared = self._is_learned * np.maximum(strength / _QUICKEST_GEAR - self._links, 0.0)
+        wholes = np.array([strength / _QUICKEST_GEAR, strength / _SLOWEST_GEAR])
+        self._geared, self._most = self._is_learned * np.maximum(wholes - self._links, 0.0)
 
     def guess(self, slip: Floats, elapsed: float, ringing: Ringing) -> bool:
         """This and the others are True if `inertia` has changed."""
@@ -66,7 +69,7 @@ class Rotors:
         if self._reviewed < _REVIEW_SECONDS:
             return False
         self._reviewed, whole = 0.0, self._links + self._modelled
-        wanted = self._links + self._is_learned * np.maximum(modelled, 0.0)
+        wanted = self._links + np.clip(modelled, 0.0, np.minimum(self._most, self._allowed))
         highest = np.where(np.abs(velocity) > self._stiction_speed, _GROWTH, 1.0)
         new = np.clip(wanted, whole / _GROWTH, highest * (self._links + self.inertia))
         changes = np.abs(new / whole - 1.0) > _WORTH_A_CHANGE
@@ -87,14 +90,14 @@ class Rotors:
         return self._lower((jolts > _JOLT) & (self.inertia > _TOO_QUICK * most), most)
 
     def calm_down(self, joints: list[int]) -> list[int]:
-        """Lower the guesses that made these joints ring, and give the joints that had none."""
+        """Lower the rotors that made these joints ring, and give the joints that had none."""
         blamed = np.zeros(len(self._links), dtype=bool)
-        blamed[joints] = (self._guess > self._links + self._modelled)[joints]
-        self._lower(blamed, _KEPT_AFTER_RINGING * self._guess)
+        blamed[joints] = (self.inertia > _BLAMED * self._links)[joints]
+        self._lower(blamed, _KEPT_AFTER_RINGING * self.inertia)
         return [joint for joint in joints if not blamed[joint]]
 
     def _lower(self, joints: Array, most: Array) -> bool:
-        """For good, as far as the guess goes."""
+        """For good."""
         most = np.where(joints, most, np.inf)
         self._allowed = np.minimum(self._allowed, most)
         self._guess, self._modelled = np.minimum([self._guess, self._modelled], most)

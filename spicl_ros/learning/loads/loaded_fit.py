@@ -81,7 +81,9 @@ class LoadedFit(Fit):
         load = self._loading.weigh(sums.grams, self.weights, theta).load
         return self._problem.possible(self._loading.carrying(theta, load))
 
-    def open_episode(self, known: float | None, first: Sums | None, is_sudden: bool = False) -> None:
+    def open_episode(
+        self, known: float | None, first: Sums | None, is_sudden: bool = False
+    ) -> None:
         if self.memory.current.windows:
             self._weigh_current(self.theta)
         self.memory.open(known, is_sudden * self._problem.change_seconds)
@@ -209,7 +211,11 @@ class LoadedFit(Fit):
         return choice._replace(subset=best, theta=nothing)
 
     def _level(self, choice: Choice, pace: Pace, tares: bool) -> Level:
-        episodes = [episode for episode in self.memory.episodes if episode.windows and not episode.is_suspect]
+        episodes = [
+            episode
+            for episode in self.memory.episodes
+            if episode.windows and not episode.is_suspect
+        ]
         level = Level(choice.theta, self._covariance(choice.subset, choice.sizes), episodes)
         if self._loading.has_mass:
             level.take_known()

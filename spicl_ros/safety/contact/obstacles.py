@@ -43,10 +43,9 @@ class Obstacles:
     def note_friction(self, is_known: list[bool]) -> None:
         self._stall.knows_friction = is_known
 
-    @property
-    def is_straining(self) -> bool:
-        """Whether a joint has all the effort that it could need, and has yet to obey."""
-        return self._stall.is_straining
+    def relieved(self, offset: Array) -> Array:
+        """Takes from the offset, in place, what only presses on a joint that does not obey."""
+        return self._stall.relieved(offset)
 
     def restart(self) -> None:
         self._plan: list[float] = []

@@ -1,6 +1,7 @@
 """A joint that does not obey its effort: braked, or moved by something else."""
 
 import math
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,12 @@ _PATIENCE = 0.1
 _STICKING_PATIENCE = 0.4
 _WIDEST_STICKING = 0.06
 """Of the strongest joint's limit. A wrist has nearly as much friction, and far less strength."""
+
+_PRESSING = 1.1
+"""Times the effort that must move a joint. More would only press harder until the fault."""
+
+_ONSET_SECONDS = 0.05
+"""The offset has grown for this long before a braked joint is off its track."""
 
 _SAGGING_SECONDS = 0.5
 """A load has stopped pushing a joint back by then. What goes on is dragging it."""
@@ -67,36 +74,49 @@ class Stall:
 
     def restart(self) -> None:
         self._joints: list[_Joint] = []
-        self.is_straining = False
-        self._on_track: tuple[Array, Array] | None = None
+        self._excesses: list[tuple[int, float, float]] = []
+        self._on_track: deque[tuple[Array, Array]] = deque(maxlen=2)
+        self._noted_for = math.inf
+
+    def relieved(self, offset: Array) -> Array:
+        """The offset without what it has added to the strain of a joint, past what must do."""
+        for index, towards, excess in self._excesses:
+            added = towards * (offset[index] - self._joints[index].excused)
+            offset[index] -= towards * min(excess, max(added, 0.0))
+        return offset
 
     def stalled_joint(
         self, command: Array, modelled: Array, position: list[float], error: list[float], dt: float
     ) -> int | None:
         """`error` is desired − measured position."""
-        self.is_straining = False
+        self._excesses, self._noted_for = [], self._noted_for + dt
         if math.hypot(*error) <= _PLAY:
-            self._joints, self._on_track = [], (command, modelled)
+            if self._joints:
+                self._joints, self._noted_for = [], math.inf
+                self._on_track.clear()
+            if self._noted_for >= _ONSET_SECONDS:
+                self._on_track.append((command, modelled))
+                self._noted_for = 0.0
             return None
         if not self._joints:
             on_track = self._on_track
-            before = (
-                [0.0] * self._size if on_track is None else (on_track[0] - on_track[1]).tolist()
-            )
+            before = np.subtract(*on_track[0]).tolist() if on_track else [0.0] * self._size
             self._joints = list(map(_Joint, position, error, before, before))
         efforts = zip(command.tolist(), (command - modelled).tolist(), strict=True)
         rows = zip(self._joints, position, error, efforts, self._limits, strict=True)
         for index, (joint, q, e, (whole, spare), (more, sticking, most)) in enumerate(rows):
             joint.note(q, e, spare, dt)
+            towards = math.copysign(1.0, e)
+            strain = towards * (spare - joint.excused)
+            enough = more if self.knows_friction[index] else sticking
+            if strain > _PRESSING * enough:
+                self._excesses.append((index, towards, strain - _PRESSING * enough))
             if not joint.behind_for:
                 joint.patience_used = 0.0
                 continue
-            towards = math.copysign(1.0, e)
-            strain = towards * (spare - joint.excused)
             is_spent = joint.behind_for >= _SAGGING_SECONDS and towards * whole >= most
-            if is_spent or strain > (more if self.knows_friction[index] else sticking):
+            if is_spent or strain > enough:
                 joint.patience_used += dt / _PATIENCE
-                self.is_straining = True
             elif strain > more:
                 joint.patience_used += dt / _STICKING_PATIENCE
             else:

@@ -47,9 +47,11 @@ class GiveWay:
         self._size = size
         self.restart()
 
-    def tune(self, stiffness: Array, capacity: Array, alpha: float) -> None:
+    def tune(self, stiffness: Array, capacity: Array, alpha: float, inertia: Array) -> None:
         self._reach = np.maximum(_REACH, _LEAST_EFFORT_SHARE * capacity / stiffness)
-        self._seconds = max(_SHORTEST_PROBE, _PROBE_TIME_CONSTANTS / alpha)
+        # A soft joint needs longer to answer.
+        swing = float(np.sqrt(inertia / stiffness).max())
+        self._seconds = max(_SHORTEST_PROBE, _PROBE_TIME_CONSTANTS / alpha, swing)
 
     def restart(self) -> None:
         self._past: deque[tuple[float, Array]] = deque()

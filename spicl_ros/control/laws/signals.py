@@ -1,9 +1,27 @@
-"""A mechanical law's setpoint, checked."""
+"""The mechanical law's signals, from the setpoint on."""
 
-from spicl_ros.arrays import Floats
+from dataclasses import dataclass
+
+from spicl_ros.arrays import Array, Floats
 from spicl_ros.motion.setpoint import Setpoint
 from spicl_ros.safety.fault import Fault
 from spicl_ros.safety.states.state import as_floats, is_sane
+
+
+@dataclass(slots=True)
+class Signals:
+    """The law's symbols. `v_mean` is (v + v_r)/2. `feedback` is −D·s, with the `rotors`' part."""
+
+    q_d: Array
+    v_d: Array
+    a_d: Array
+    q: Array
+    v: Array
+    v_mean: Array
+    a_r: Array
+    s: Array
+    rotors: Array
+    feedback: Array
 
 
 def read_setpoint(setpoint: Setpoint, zeros: Floats) -> tuple[Floats, Floats, Floats]:
