@@ -34,6 +34,8 @@ _TOLERANCE = 0.15
 _BACKGROUND_SHARE = 0.3
 _CHANGE_SECONDS = 12.0
 """Someone may lean on an arm for ten seconds, and the arm itself changes over hours."""
+CREEP = 2.0
+"""Times the stiction speed. A gear that is stuck still yields, and may seem this much faster."""
 _SUBSTEPS = np.array([-3.0, -1.0, 1.0, 3.0])[:, None, None] / 8.0
 
 
@@ -94,12 +96,17 @@ class Mechanical(Equations):
         )
 
     def batch(
-        self, strides: Strides, theta: Array, lacks_gravity: bool, trusts_reversals: bool = False
+        self,
+        strides: Strides,
+        theta: Array,
+        lacks_gravity: bool,
+        trusts_reversals: bool = False,
+        creep: Array | float = 0.0,
     ) -> Work[Batch]:
         """∫(effort − nominal) dt = (∫Y dt)·θ over each stride, pausing between pieces of work.
 
         `theta` is the model in use, which gives `load`. An effort that `lacks_gravity` acted
-        together with the URDF's gravity torque.
+        together with the URDF's gravity torque. A stuck joint may `creep` by this much more.
         """
         lengths, q, v, a, impulse = strides
         layout, body, motors = self.terms.layout, self.body, self.motors
@@ -118,13 +125,14 @@ class Mechanical(Equations):
             yield
         # At several points of each stride, since sign(v) may switch inside it.
         times = _SUBSTEPS * lengths
-        speeds, slow = v + times * a, np.abs(v) < self.stiction_speed
+        slowest = self.stiction_speed + creep
+        speeds, slow = v + times * a, np.abs(v) < slowest
         terms = self.terms.library.evaluate.over(q + times * v, speeds, a, load)
         increments[..., : layout.own] = terms.sum(axis=0) / len(_SUBSTEPS)
         if motors.labels:
             shared = motors.regressor(speeds, np.broadcast_to(a, speeds.shape))
             increments[..., -1 - len(motors.labels) : -1] = shared.mean(axis=0)
-            slow |= motors.are_slow(v, self.stiction_speed)
+            slow |= motors.are_slow(v, slowest)
         increments *= lengths[:, :, None]
         background = np.abs(effort).sum(axis=0) * (_BACKGROUND_SHARE / len(effort))
         # A joint that sticks carries any effort up to its friction, and may do so as it turns.

@@ -1,5 +1,7 @@
 """Who carries the load that the URDF does not know: the model, the offset or a hold."""
 
+from collections import deque
+
 import numpy as np
 
 from spicl_ros.arrays import Array, Floats
@@ -17,10 +19,14 @@ from spicl_ros.safety.holds.held_load import (
     least_mass,
 )
 
+_STEPS_KEPT, _SHAKING = 250, 0.15
+"""Of the effort limit: how far the learned effort may go back on itself within so many steps."""
+
 
 class Carrier:
     """Hands the load from one to another, so that the command does not jump."""
 
+    met_obstacle_knowing_load: bool
     latest: Step | None
     learned: Array
     _earlier: Step | None
@@ -30,11 +36,22 @@ class Carrier:
     def __init__(self, model: FeedForward, size: int) -> None:
         self._model, self._still = model, np.zeros(size)
         self.offset = Offset(size)
+        self._recent: deque[Array] = deque(maxlen=_STEPS_KEPT)
         self.let_go()
 
     @property
     def is_holding(self) -> bool:
         return self._held is not None
+
+    @property
+    def shakes(self) -> bool:
+        """Whether the learned effort goes to and fro. The arm then swings with any feedback."""
+        if self.is_holding or not self._recent:
+            return False
+        path = np.abs(np.diff(self._recent, axis=0)).sum(axis=0)
+        return bool(
+            (path - 2.0 * np.ptp(self._recent, axis=0) > _SHAKING * self._authority.capacity).any()
+        )
 
     def tune(self, authority: Authority) -> None:
         self._authority = authority
@@ -43,6 +60,7 @@ class Carrier:
     def let_go(self) -> None:
         self.offset.effort, self.learned, self._carried = np.zeros((3, len(self._still)))
         self.latest = self._earlier = self._held = None
+        self.met_obstacle_knowing_load = False
         self.offset.restart()
 
     def note_new_model(self) -> None:
@@ -58,6 +76,7 @@ class Carrier:
             self.let_go()
             self.offset.set(carried)
         self._earlier, self.latest, self.learned = self.latest, step, learned
+        self._recent.append(learned)
 
     def hold_with(self, load: Array, position: Floats) -> None:
         self._held, self._held_at = HeldLoad(load), position
@@ -121,4 +140,6 @@ class Carrier:
             return static + self._model.lacking_gravity(np.array(position))
         if is_on_track(step.error):
             return static + self.offset.effort
+        if self.met_obstacle_knowing_load:
+            return static
         return borne_out(static, self.offset.effort + step.feedback)

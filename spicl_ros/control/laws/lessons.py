@@ -6,7 +6,7 @@ import numpy as np
 
 from spicl_ros.arrays import Array, Floats
 from spicl_ros.control.laws.samples import Samples, sample_type
-from spicl_ros.dynamics.mechanical import Mechanical
+from spicl_ros.dynamics.mechanical import CREEP, Mechanical
 from spicl_ros.dynamics.strides import Strider
 from spicl_ros.learning.pieces import Work
 from spicl_ros.learning.step.estimate import Drive
@@ -39,7 +39,8 @@ class Lessons:
             effort = effort or [math.nan] * len(position)
         return [*position, *velocity, *slip, lag, *effort]
 
-    def batch(self, samples: Samples, theta: Array) -> Work[Batch | None]:
+    def batch(self, samples: Samples, theta: Array, should_rest: bool) -> Work[Batch | None]:
+        """A joint that is slow, and not as planned, is taken to be stuck."""
         times, positions = samples["time"], samples["position"]
         efforts, lacks_gravity = samples["command"][:-1], self._equations.leaves_out_gravity
         if self._reads_effort:
@@ -52,7 +53,9 @@ class Lessons:
         yield
         if strides is None:
             return None
-        return (yield from self._equations.batch(strides, theta, lacks_gravity))
+        creep = CREEP * self._equations.stiction_speed
+        creep = creep if should_rest else np.minimum(creep, np.abs(samples["slip"][-1]))
+        return (yield from self._equations.batch(strides, theta, lacks_gravity, creep=creep))
 
     def drive(self, samples: Samples, regressor: Array, damping: Array) -> Drive:
         """−∫Yᵀs dt, with this Y throughout."""

@@ -197,7 +197,7 @@ class MechanicalLaw:
         if not reason and self._contact_limit.is_set:
             reason = self._contact_limit.exceeded(elapsed)
         if reason:
-            carrier.offset.effort[:] = 0.0
+            carrier.offset.effort[:], carrier.met_obstacle_knowing_load = 0.0, self._is_proven
             raise Fault(reason)
         carrier.offset.effort = self._obstacles.relieved(carrier.offset.effort)
         if is_limited or not self._learns:
@@ -231,7 +231,7 @@ class MechanicalLaw:
         self._lessons.restart()
 
     def batch(self, samples: Samples, theta: Array) -> Work[Batch | None]:
-        batch = yield from self._lessons.batch(samples, theta)
+        batch = yield from self._lessons.batch(samples, theta, should_rest=self._rested > 0.0)
         if batch is not None and self._rested > _SETTLING_SECONDS:
             return replace(batch, doubtful=np.ones(self._size, dtype=bool), moving=False)
         return batch
@@ -250,7 +250,8 @@ class MechanicalLaw:
 
     def _watch(self, now: Signals) -> Floats:
         slip = now.s.tolist()
-        if joints := self._ringing.joints(slip, self._elapsed, self._feedback.damping):
+        joints = self._ringing.joints(slip, self._elapsed, self._feedback.damping)
+        if joints and not self._carrier.shakes:
             self._feedback.calm_down(self._rotors.calm_down(joints))
             self._use_rotors()
         return slip

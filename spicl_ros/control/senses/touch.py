@@ -8,7 +8,7 @@ import numpy as np
 
 from spicl_ros.arrays import Array
 from spicl_ros.control.laws.feed_forward import FeedForward
-from spicl_ros.dynamics.mechanical import Mechanical
+from spicl_ros.dynamics.mechanical import CREEP, Mechanical
 from spicl_ros.safety.states.state import Measurement
 
 _SECONDS = 0.03
@@ -72,7 +72,7 @@ class Touch:
             given = shares @ measured
             if self._body is not None and self._has_gravity():
                 given -= self._body.gravity(q)
-        slides = (ends[:, 1] * np.sign(v)).min(axis=0) > self._slowest
+        slides = (ends[:, 1] * np.sign(v)).min(axis=0) > (1.0 + CREEP) * self._slowest
         v = v * slides
         with np.errstate(all="ignore"):
             missing = self._model.known(q, v, a) + self._model.learned(q, v, a) - given

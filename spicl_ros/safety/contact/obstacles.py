@@ -66,7 +66,9 @@ class Obstacles:
         if joint is not None:
             name = self._joints[joint]
             return f"collision or a sudden load: the arm was halted, and {name} thrown aside"
-        joint = self._stall.stalled_joint(command, step.modelled, step.position, error, elapsed)
+        joint = self._stall.stalled_joint(
+            command, step.modelled, step.position, error, elapsed, step.velocity
+        )
         if joint is None and knows_its_load:
             joint = self._blockage.blocked_joint(command, step.modelled, error, elapsed, is_smooth)
         if joint is None:

@@ -19,8 +19,14 @@ _STICKING_PATIENCE = 0.4
 _WIDEST_STICKING = 0.06
 """Of the strongest joint's limit. A wrist has nearly as much friction, and far less strength."""
 
-_PRESSING = 1.1
-"""Times the effort that must move a joint. More would only press harder until the fault."""
+_PRESSING, _LAST_TRY = 1.1, 0.6
+"""Times the effort that must move a joint: what the offset may add at once, and by the fault."""
+
+_SETTING_OFF = 0.025
+"""In rad/s. A joint that is this fast will soon have shown that it obeys."""
+
+_UNDONE = 0.5
+"""Of that effort. What a joint carried the other way may have been its friction."""
 
 _ONSET_SECONDS = 0.05
 """The offset has grown for this long before a braked joint is off its track."""
@@ -86,7 +92,13 @@ class Stall:
         return offset
 
     def stalled_joint(
-        self, command: Array, modelled: Array, position: list[float], error: list[float], dt: float
+        self,
+        command: Array,
+        modelled: Array,
+        position: list[float],
+        error: list[float],
+        dt: float,
+        velocity: list[float] | None = None,
     ) -> int | None:
         """`error` is desired − measured position."""
         self._excesses, self._noted_for = [], self._noted_for + dt
@@ -108,13 +120,19 @@ class Stall:
             joint.note(q, e, spare, dt)
             towards = math.copysign(1.0, e)
             strain = towards * (spare - joint.excused)
-            enough = more if self.knows_friction[index] else sticking
-            if strain > _PRESSING * enough:
-                self._excesses.append((index, towards, strain - _PRESSING * enough))
+            enough = more
+            if not self.knows_friction[index]:
+                undoing = min(max(-towards * joint.excused, 0.0), _UNDONE * more)
+                enough = max(sticking, more + undoing)
+            excess = strain - _PRESSING * enough - _LAST_TRY * more * joint.patience_used
+            if excess > 0.0:
+                self._excesses.append((index, towards, excess))
             if not joint.behind_for:
                 joint.patience_used = 0.0
                 continue
             is_spent = joint.behind_for >= _SAGGING_SECONDS and towards * whole >= most
+            if velocity and towards * velocity[index] > _SETTING_OFF and not is_spent:
+                continue
             if is_spent or strain > enough:
                 joint.patience_used += dt / _PATIENCE
             elif strain > more:
