@@ -8,7 +8,7 @@ from spicl_ros.arrays import Floats
 from spicl_ros.control.laws.law import Teaching
 from spicl_ros.control.laws.samples import Samples
 from spicl_ros.learning.estimator import Estimator
-from spicl_ros.learning.pieces import Work
+from spicl_ros.learning.pieces import Work, finish
 from spicl_ros.readings import TIME_TOLERANCE
 from spicl_ros.settings.settings import Settings
 
@@ -64,7 +64,7 @@ class Scheduler:
         (t, latest), self._latest = self._latest, None
         if self._steps_every_sample and len(self._numbers) > len(latest):
             with np.errstate(all="ignore"):
-                self._step(self._samples(self._numbers[-2 * len(latest) :]), self._limited)
+                finish(self._step(self._samples(self._numbers[-2 * len(latest) :]), self._limited))
             self._limited = False
         if t - self._began_at >= self._period:
             self._begin_period(t, latest)
@@ -116,13 +116,15 @@ class Scheduler:
         batch = yield from self._law.batch(samples, self._estimator.verdict.fitted)
         yield
         if not self._steps_every_sample:
-            self._step(samples, limited)
+            yield from self._step(samples, limited)
             yield
         if batch is not None:
             yield from self._estimator.form_window(batch)
 
-    def _step(self, samples: Samples, limited: bool) -> None:
+    def _step(self, samples: Samples, limited: bool) -> Work[None]:
         estimator, drive = self._estimator, self._law.drive(samples)
+        yield
         estimator.step(drive._replace(integral=0.0 * drive.integral) if limited else drive)
+        yield
         is_weighed = not estimator.load_may_have_changed
         self._law.use(estimator.theta, estimator.verdict.is_proven, is_weighed)

@@ -1,5 +1,7 @@
 """The effort that a mechanical model asks for: the URDF's, and the learned terms'."""
 
+import math
+
 import numpy as np
 import sympy
 
@@ -8,7 +10,15 @@ from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.model.expression import parse
 from spicl_ros.model.formulas import Formulas
 
-_NAMED = ("a", "sign(v)", "load", "abs(load)*sign(v)")
+_USUAL = ("a", "v", "sign(v)", "sign(v)*exp(-10*abs(v))", "load", "abs(load)*sign(v)")
+
+
+def _usual_terms(v: float, a: float, load: float, width: float, coefficients: Floats) -> float:
+    """Written out, since this is five times quicker than generated code, and runs at each step."""
+    rotor, viscous, coulomb, slow, gain, loaded = coefficients
+    sign = 1.0 if v > width else -1.0 if v < -width else v / width
+    friction = coulomb + slow * math.exp(-10.0 * abs(v)) + loaded * abs(load)
+    return rotor * a + viscous * v + gain * load + sign * friction
 
 
 class FeedForward:
@@ -25,26 +35,32 @@ class FeedForward:
         terms = [term.xreplace(ramp) for term in library.expressions]
         self._loaded = library.using("load")
         self._terms = Formulas(terms, variables)
-        names = [f"c{place}" for place in range(len(terms))]
-        total = sum(sympy.Symbol(name) * term for name, term in zip(names, terms, strict=True))
-        self._sum = Formulas([total], [*variables, *names])
+        places = [library.index(term) for term in _USUAL]
+        # A row of zeros stands last, for a usual term that the library lacks.
+        self._usual_places = [-1 if place is None else place for place in places]
+        self._other_places = [place for place in range(len(terms)) if place not in places]
+        others = {f"c{place}": terms[place] for place in self._other_places}
+        total = sympy.Add(*(sympy.Symbol(name) * term for name, term in others.items()))
+        self._others = Formulas([total], [*variables, *others])
         self._zeros = [0.0] * self._layout.rows
         self._no_effort = np.zeros(self._layout.rows)
         self._rigid = len(self._body.labels) if self._body else 0
-        self._places = {term: library.index(term) for term in _NAMED}
 
     def use(self, theta: Array) -> None:
         own, shared = theta[self._layout.own_places].T, theta[self._layout.shared_places]
-        self._coefficients = own.tolist()
-        self._needs_load = any(any(self._coefficients[index]) for index in self._loaded)
+        rows = [*own.tolist(), self._zeros]
+        self._usual = [rows[place] for place in self._usual_places]
+        self._usual_by_joint = list(map(list, zip(*self._usual, strict=True)))
+        others = [rows[place] for place in self._other_places]
+        self._of_others = others if any(map(any, others)) else []
+        self._needs_load = any(any(rows[place]) for place in self._loaded)
         self._shared, self._of_motors = shared[: self._rigid], shared[self._rigid :]
         if self._body is not None:
             self._body.correct(self._shared)
 
     def coefficients(self, term: str) -> Floats:
-        """Each joint's, of a term in `_NAMED`."""
-        index = self._places[term]
-        return self._zeros if index is None else self._coefficients[index]
+        """Each joint's, of a term in `_USUAL`."""
+        return self._usual[_USUAL.index(term)]
 
     def known(self, q: Array, v: Array, a: Array) -> Array:
         """The URDF's effort, in which θ̂ has no part."""
@@ -72,8 +88,10 @@ class FeedForward:
                 load = (body.effort(q, v, a) + shared).tolist()
         if self._motors.labels:
             shared = shared + self._motors.regressor(v, a, self._widths[0]) @ self._of_motors
-        motion = q.tolist(), v.tolist(), a.tolist()
-        return np.add(self._sum.each(*motion, load, self._widths, *self._coefficients), shared)
+        variables = v.tolist(), a.tolist(), load, self._widths
+        if self._of_others:
+            shared = shared + self._others.each(q.tolist(), *variables, *self._of_others)
+        return shared + list(map(_usual_terms, *variables, self._usual_by_joint))
 
     def load(self, q: Array, v: Array, a: Array) -> Array:
         """The rigid body's effort with its payload, if any term depends on that, or else 0."""

@@ -17,7 +17,7 @@ _MOST_EPISODES = 16
 """These are weighed again at each review, so their number bounds its work."""
 
 _MOST_SOURCE_WINDOWS = 300
-"""Of an episode. Older ones stay as they are, since their load is well known by then."""
+"""Of an episode. A load that stays for twice as many is well known, and its windows right."""
 
 _ALIKE, _MERGED_AMONG = 12.0, 10
 """A χ², and the latest episodes. Two loads that are merged by mistake cannot be parted again."""
@@ -88,10 +88,13 @@ class Episodes(AverageMemory):
         for episode in reversed(self.episodes):
             sums, weighed = episode.sums, episode.weighed
             sources, grams = list(sums.sources), sums.grams
+            if episode.windows > 2 * _MOST_SOURCE_WINDOWS:
+                sources = []
             for place, old in enumerate(sources):
                 if budget and (old.load is None or weighed.distance_to(old.load) > DIFFERENT):
                     yield
                     formed = self._loading.reload(old.pairs, old.context, carrying(weighed.load))
+                    yield
                     new = sources[place] = Source(*formed, old.weights, weighed.load)
                     grams, budget = grams + _gram_change(old, new), budget - 1
             while sum(len(source.pairs) for source in sources) > _MOST_SOURCE_WINDOWS:

@@ -26,6 +26,9 @@ _PRICE = SIGNIFICANCE / 7.0
 _CALIBRATION_PRICE, _CALIBRATION_KEPT = 2.0, 0.5
 """Of all its terms together, since they come as one, and the share that it costs to stay."""
 
+_FAINT, _FAINT_WORTH = 0.01, 0.3
+"""A share, and a price. A term of the calibration below both would only clutter the equations."""
+
 _COMMON_SPREAD = 0.1
 """Of what the terms that are alike have in common."""
 
@@ -38,6 +41,9 @@ _SEVERAL = 3
 
 _UNFELT = 0.02
 """In χ² for each window. A load's entry that acts less is left out of the equations."""
+
+_WELL_WEIGHED_SECONDS = 3.0
+"""More windows hardly move a load."""
 
 _MERGING_AFTER_SECONDS = 10.0
 """Until then, the machine's own terms could hide the difference between two loads."""
@@ -99,7 +105,9 @@ class LoadedFit(Fit):
             self.recall = self.recall.moved_to(self.vouched)
 
     def _tried(self, new: Sums, theta: Array) -> Array:
-        """The load is no part of what is on trial."""
+        """The load is no part of what is on trial, until it is as well known as the rest."""
+        if self.memory.current.sums.seconds > _WELL_WEIGHED_SECONDS:
+            return self.errors(new, theta)
         return self.errors(new, self.weighed(theta, self.memory.current.sums.plus(new)))
 
     def _choose(self, pace: Pace, thorough: bool) -> Work[Choice]:
@@ -108,6 +116,7 @@ class LoadedFit(Fit):
         if self.seconds >= _MERGING_AFTER_SECONDS:
             memory.merge_alike()
         if memory.current.windows:
+            yield
             self._weigh_current(self.theta)
         yield from memory.reload(self._carrying)
         data = yield from memory.gram(self._row_weights, self._unit)
@@ -126,6 +135,7 @@ class LoadedFit(Fit):
             return loading.carrying(theta, self.theta[loading.places])
         yield
         load, covariance = self._weigh_current(theta)
+        yield
         if self._mass_is_known:
             load = load + covariance[0] / covariance[0, 0] * (current.known - load[0])
         sizes = self.weights @ np.einsum("nkk->nk", current.sums.grams)[:, loading.columns]
@@ -149,8 +159,9 @@ class LoadedFit(Fit):
             # One load throughout, so the segments' disagreement is the machine's.
             response = np.eye(len(errors))
             response[loading.places] = -current.response[:, :-1]
+            response = response[self.theta != 0.0]
             moves = _PRICE * response @ covariance @ response.T
-            moves = moves[np.ix_(self.theta != 0.0, self.theta != 0.0)]
+            yield
             found = scatter(
                 self.memory.segments, self._layout, self._row_weights, self.theta, moves
             )
@@ -206,7 +217,12 @@ class LoadedFit(Fit):
             plain, full = (subset.fit(scaled, nothing, each.chosen) for each in (plain, full))
             choice = choice._replace(gram=gram, scaled=scaled, sizes=sizes)
             pays |= plain.cost - full.cost > price * pace.gains.sparsity**2
-        self._is_calibrated, best = bool(pays), full if pays else plain
+        self._is_calibrated, best = bool(pays), plain
+        if pays:
+            yield
+            best = subset.fit(
+                choice.scaled, nothing, full.chosen & ~(free & ~exempt & _is_faint(full, choice))
+            )
         nothing[best.chosen] = best.coefficients / choice.sizes[best.chosen]
         return choice._replace(subset=best, theta=nothing)
 
@@ -249,6 +265,13 @@ def _calibration_prior(loading: Loading, start: Array) -> Array:
     precision = invert(np.diag(loading.spreads[free] ** 2) + together) / _PRICE
     rows = np.column_stack([np.eye(len(start))[free], start[free]])
     return rows.T @ precision @ rows
+
+
+def _is_faint(fitted: subset.Subset, choice: Choice) -> Mask:
+    faint, sizes = np.zeros_like(fitted.chosen), choice.sizes[fitted.chosen]
+    worth = fitted.coefficients**2 / fitted.inverse.diagonal()
+    faint[fitted.chosen] = (np.abs(fitted.coefficients) < _FAINT * sizes) & (worth < _FAINT_WORTH)
+    return faint
 
 
 def _as_gram(mass: Mass) -> Array:

@@ -14,7 +14,7 @@ _MOST_MOVES = 40
 _SMALLEST_NEW_PART = 1e-8
 """A term that the chosen ones mimic to rounding would seem to explain anything."""
 
-_ELIMINATIONS_PER_PAUSE = 4
+_ELIMINATIONS_PER_PAUSE = 2
 """More between two pauses would make a control step late."""
 
 

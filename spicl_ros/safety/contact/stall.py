@@ -101,7 +101,8 @@ class Stall:
         velocity: list[float] | None = None,
     ) -> int | None:
         """`error` is desired − measured position."""
-        self._excesses, self._noted_for = [], self._noted_for + dt
+        self._excesses.clear()
+        self._noted_for += dt
         if math.hypot(*error) <= _PLAY:
             if self._joints:
                 self._joints, self._noted_for = [], math.inf

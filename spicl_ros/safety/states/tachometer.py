@@ -2,7 +2,7 @@
 
 from spicl_ros.arrays import Floats
 
-_LONGEST_LAG = 0.02
+_SHORTEST_LAG, _LONGEST_LAG = 0.0003, 0.02
 _SHORTEST_INTERVAL, _LONGEST_INTERVAL = 0.018, 0.06
 _IMPACT = 30.0
 """In rad/s². Between two readings of such a motion, the velocity is no straight line."""
@@ -36,4 +36,5 @@ class Tachometer:
         if squares < (_IMPACT * seconds) ** 2 and abs(products) < 5.0 * _LONGEST_LAG * squares:
             self._products = _KEPT * self._products + products
             self._squares = _KEPT * self._squares + squares
-            self.lag = min(max(self._products / (self._squares + _DOUBT), 0.0), _LONGEST_LAG)
+            lag = self._products / (self._squares + _DOUBT)
+            self.lag = min(lag, _LONGEST_LAG) if lag > _SHORTEST_LAG else 0.0
