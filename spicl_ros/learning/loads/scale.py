@@ -18,7 +18,10 @@ _WEIGHING_SECONDS = 0.55
 _FIRST_GLANCE_SECONDS = 0.2
 """Less motion than this is a jolt, as when a part is taken, and tells nothing."""
 
-_GLANCE_SECONDS = 0.055
+_LAST_GLANCE_SECONDS = 0.35
+"""Of a move that has ended. A part that was lost late in it leaves no more."""
+
+_GLANCE_SECONDS = 0.045
 """Between two weighings, which would be all but the same if they came sooner."""
 
 _CLEAR_WIN = 0.25
@@ -64,7 +67,7 @@ class Scale:
         self.may_have_changed = False
         """From a rest until the load has been weighed."""
         self._held: list[Entry] = []
-        self._has_moved = False
+        self._has_moved, self._explained = False, 0
         self._rested = self._since_glance = self._alert_for = 0.0
 
     def know(self, mass: float | None) -> None:
@@ -83,39 +86,51 @@ class Scale:
         self._has_moved |= is_usable
         if not (is_usable and self.may_have_changed):
             self._queue.put(entry)
+        if not is_usable:
+            return
+        self._held.append(entry)
+        self._alert_for -= entry.period
         if is_alarming and self.belief.is_proven:
             self._alert_for = _WEIGHING_SECONDS
-        if is_usable and (self.may_have_changed or self._alert_for > 0.0):
-            self._alert_for -= entry.period
-            self._held.append(entry)
-            self._since_glance += entry.period
-            if self._since_glance >= _GLANCE_SECONDS:
-                self._glance(_WEIGHING_SECONDS)
-        elif not self.may_have_changed and self._alert_for <= 0.0:
-            self._held = []
+        if not self.may_have_changed:
+            self._keep_latest(_WEIGHING_SECONDS)
+        self._since_glance += entry.period
+        if self._since_glance >= _GLANCE_SECONDS:
+            self._glance(_WEIGHING_SECONDS)
 
     @property
     def _held_seconds(self) -> float:
         return sum(entry.period for entry in self._held)
 
+    def _keep_latest(self, seconds: float) -> None:
+        while self._held and self._held_seconds - self._held[0].period >= seconds:
+            del self._held[0]
+
     def _begin(self) -> None:
         """The motion is over, so what there is of it must do."""
+        if not self.may_have_changed:
+            self._keep_latest(_LAST_GLANCE_SECONDS)
         self._glance(_FIRST_GLANCE_SECONDS)
-        self._held, self._alert_for = [], 0.0
+        self._held, self._alert_for, self._explained = [], 0.0, 0
 
     def _glance(self, enough: float) -> None:
-        self._since_glance, is_sudden = 0.0, not self.may_have_changed
-        while is_sudden and self._held and self._held_seconds - self._held[0].period >= enough:
-            if self._held_seconds <= _WEIGHING_SECONDS:
-                break
-            del self._held[0]
-        seconds = self._held_seconds
+        self._since_glance, is_sudden, seconds = 0.0, not self.may_have_changed, self._held_seconds
         if seconds < (enough if is_sudden else _FIRST_GLANCE_SECONDS):
             return
+        if is_sudden and self._alert_for <= 0.0:
+            return
         is_load = self._weigh(is_sudden) if self.belief.is_tested else True
+        if is_load:
+            self._explained = len(self._held)
         if seconds >= enough and (is_load or not is_sudden):
-            self._queue.open(Opening(self._known, is_sudden, is_load), self._held)
-            self._held, self.may_have_changed, self._alert_for = [], False, 0.0
+            # What a load explained before a push began is still that load's.
+            clean = self._explained or len(self._held)
+            self._queue.open(
+                Opening(self._known, is_sudden, self._explained > 0), self._held[:clean]
+            )
+            for entry in self._held[clean:]:
+                self._queue.put(entry, apart=entry is self._held[clean])
+            self.may_have_changed, self._alert_for = False, _WEIGHING_SECONDS * (not is_load)
 
     def _weigh(self, is_sudden: bool) -> bool:
         """Whether a load explains the held windows. If so, it is read, and put in their terms."""

@@ -42,7 +42,10 @@ class Queue:
     def has_opening(self) -> bool:
         return len(self._stretches) > 1
 
-    def put(self, entry: Entry) -> None:
+    def put(self, entry: Entry, apart: bool = False) -> None:
+        """One that is `apart` is not judged together with those before it."""
+        if apart:
+            self._stretches.append((None, []))
         self._stretches[-1][1].append(entry)
 
     def open(self, opening: Opening, entries: list[Entry]) -> None:
