@@ -18,11 +18,15 @@ from spicl_ros.identify.friction import friction_curves
 from spicl_ros.identify.identification import Identification
 from spicl_ros.identify.trace import Comparison, Trace
 from spicl_ros.logs.log import Log
+from spicl_ros.model.model import PAYLOAD
 from spicl_ros.model.status import Status
+from spicl_ros.sim.arm_plant import ArmPlant
 from spicl_ros.sim.loop import Simulation
 from spicl_ros.sim.run import Run
 from spicl_ros.sim.trial import Trial
 from spicl_ros.sim.truth import Truth
+
+_MASS = (PAYLOAD, "mass")
 
 Figures = dict[str, tuple[str, Figure]]
 """File name → heading and figure."""
@@ -35,9 +39,14 @@ def write_run(folder: Path, simulation: Simulation, run: Run, truth: Truth) -> N
     run.model.save(folder / "model.yaml")
     log = Log("the run", run.joints, run.times, run.measured, run.velocities, run.commands, True)
     log.trusts_reversals = False
-    fit = Trace.of(log, equations, run.thetas[-1]).compare(run.thetas[-1])
-    history = plots.coefficients(run.labels, run.theta_times, run.thetas, truth.theta)
-    figures = {
+    figures, true_theta, fit = _payload_figure(simulation, run), truth.theta.copy(), None
+    if figures:
+        # The last payload is true only of the run's end, and predicts nothing before it.
+        true_theta[run.labels.index(_MASS)] = 0.0
+    else:
+        fit = Trace.of(log, equations, run.thetas[-1]).compare(run.thetas[-1])
+    history = plots.coefficients(run.labels, run.theta_times, run.thetas, true_theta)
+    figures |= {
         "tracking": ("Tracking", plots.tracking(run)),
         "errors": ("Error norms", plots.error_norms(run, truth.theta if truth.complete else None)),
         "coefficients": ("Coefficients over time", history),
@@ -53,6 +62,18 @@ def write_run(folder: Path, simulation: Simulation, run: Run, truth: Truth) -> N
         _write_figures(folder, figures),
     )
     (folder / "report.html").write_text(page, encoding="utf-8")
+
+
+def _payload_figure(simulation: Simulation, run: Run) -> Figures:
+    """None unless the payload changes."""
+    plant = simulation.plant
+    if not isinstance(plant, ArmPlant) or _MASS not in run.labels:
+        return {}
+    true = np.array([plant.true_coefficients(t)[PAYLOAD].get("mass", 0.0) for t in run.theta_times])
+    if not np.ptp(true):
+        return {}
+    weighed = run.thetas[:, run.labels.index(_MASS)]
+    return {"payload": ("Payload", plots.payload(run.theta_times, weighed, true))}
 
 
 def write_identification(folder: Path, log: Log, found: Identification) -> None:

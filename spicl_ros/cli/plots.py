@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from spicl_ros.arrays import Array
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.identify.trace import Comparison
-from spicl_ros.model.model import LINKS
+from spicl_ros.model.model import LINKS, PAYLOAD
 from spicl_ros.sim.run import Run
 from spicl_ros.sim.score import Score
 
@@ -64,10 +64,19 @@ def coefficients(
         expected = [value for value, label in zip(truth, labels, strict=True) if label[0] == owner]
         for value in filter(None, expected):
             panel.axhline(value, **_REFERENCE_STYLE)
-        shown = [0.0, *thetas[-1, named], *expected]
+        recent = thetas[len(thetas) // 2 if owner == PAYLOAD else -1 :, named]
+        shown = [0.0, *recent.ravel(), *expected]
         if margin := 0.3 * np.ptp(shown):
             panel.set_ylim(min(shown) - margin, max(shown) + margin)
         _legend(panel)
+    return figure
+
+
+def payload(times: Array, weighed: Array, true: Array) -> Figure:
+    figure, (panel,) = _panels(["payload [kg]"], "time [s]")
+    panel.plot(times, weighed, label="weighed")
+    panel.plot(times, true, label="true", drawstyle="steps-post", **_REFERENCE_STYLE)
+    _legend(panel)
     return figure
 
 

@@ -118,6 +118,8 @@ class ArmPlant:
             "a": model.dof_armature[self._dofs],
             "v": model.dof_damping[self._dofs],
             "sign(v)": self._friction,
+            # The same at rest, though it fades in another way.
+            "sign(v)*exp(-10*abs(v))": drives.stribeck * self._friction,
             "load": 1.0 - drives.torque_constants,
             "abs(load)*sign(v)": drives.load_friction,
         }

@@ -27,6 +27,9 @@ _GLANCE_SECONDS = 0.045
 _CLEAR_WIN = 0.25
 """Of the old load's χ². In mid-move, a load that explains less of a surprise is not its cause."""
 
+_OTHER_MASS, _SHIFTED = 9.0, 20.0
+"""A χ², and times the usual one. The same mass with another centre is mostly a better weighing."""
+
 _MISWEIGHED = 0.03
 """Of the old load's χ². Torque constants are unsure, so a new load leaves some of its own size."""
 
@@ -155,8 +158,7 @@ class Scale:
         if belief.is_proven and not (is_usual or new < _MISWEIGHED * old):
             return False
         both = Weighed(weighed.load, DOUBT * (weighed.covariance + belief.covariance))
-        is_other = both.distance_to(belief.theta[loading.places]) > DIFFERENT
-        if is_sudden and not (is_other and new < _CLEAR_WIN * old):
+        if is_sudden and not (new < _CLEAR_WIN * old and self._is_another(both)):
             return False
         if is_sudden or self.reading is not None or old - new > DIFFERENT:
             self.reading = weighed._replace(load=theta[loading.places])
@@ -165,6 +167,11 @@ class Scale:
             for entry, pair, around in zip(held, pairs, context, strict=True)
         ]
         return True
+
+    def _is_another(self, new: Weighed) -> bool:
+        old = self.belief.theta[self._loading.places]
+        mass_differs = (new.load[0] - old[0]) ** 2 > _OTHER_MASS * new.covariance[0, 0]
+        return new.distance_to(old) > DIFFERENT * (1.0 if mass_differs else _SHIFTED)
 
     def _errors(self, pairs: Array, theta: Array) -> Array:
         return np.einsum("mnk,nk->mn", pairs, self._loading.layout.residual_weights(theta))

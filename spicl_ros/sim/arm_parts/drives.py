@@ -20,11 +20,11 @@ class Drives:
         self.torque_constants = 1.0 + settings["torque_error"] * random.uniform(-1.0, 1.0, size)
         self._phases = random.uniform(0.0, math.tau, size)
         self._limit, self._friction = limit, friction
-        self._stribeck = settings.vector("stribeck", size)
+        self.stribeck = settings.vector("stribeck", size)
         self.load_friction = settings.vector("load_friction", size)
         self._ripple = settings.vector("ripple", size) * friction
         self.has_ripple = bool(self._ripple.any())
-        self.friction_varies = bool(self._stribeck.any() or self.load_friction.any())
+        self.friction_varies = bool(self.stribeck.any() or self.load_friction.any())
         self._on_the_way: deque[Array] = deque(maxlen=round(settings["delay"] / timestep) + 1)
         self._lagging = math.exp(-timestep / settings["lag"]) if settings["lag"] else 0.0
         self._effort: Array | None = None
@@ -44,4 +44,4 @@ class Drives:
     def friction(self, velocity: Array, load: Array) -> Array:
         """The Coulomb friction of gears that pass on this `load`."""
         slowness = np.exp(-((velocity / _STRIBECK_SPEED) ** 2))
-        return self._friction * (1 + self._stribeck * slowness) + self.load_friction * np.abs(load)
+        return self._friction * (1 + self.stribeck * slowness) + self.load_friction * np.abs(load)
