@@ -26,6 +26,7 @@ spicl_controller:
       offset: 0.4          # and that the offset may
       tracking_error: 0.6  # rad or m. Tighten it once the arm has learned.
       state_timeout: 0.1   # s
+      external_effort: 0.0  # N·m at any joint that ends in a hold. 0: no limit.
 
 watchdog:
   ros__parameters:

@@ -60,11 +60,12 @@ def _about_the_urdf(equations: Mechanical, settings: Settings, gains: Array) -> 
         return
     stiffness = settings["alpha"] * gains * equations.inertia
     limits = np.where(np.isfinite(urdf.effort), urdf.effort, 0.0)
+    limits = limits * (settings.vector("inertia", len(joints)) > 0.0)
     for joint in np.flatnonzero(stiffness * _LARGE_ERROR < _LIKELY_FRICTION_SHARE * limits):
         yield (
             f"inertia: at {equations.inertia[joint]:.2g}, {joints[joint]} has a stiffness of only "
             f"{stiffness[joint]:.2g}, which its friction may defeat. "
-            "A URDF leaves out the rotor; add it"
+            "Add the rotor to it, or set it to 0"
         )
     for name in urdf.misplaced:
         yield (

@@ -102,8 +102,8 @@ CONTROLLER_PARAMETERS = (
               "Mechanical: the robot adds the URDF's gravity torque itself, so commands, holds "
               "and logs leave it out."),
     Parameter("inertia", Kind.NUMBERS, 0.0,
-              "Mechanical: scales each joint's feedback, K·inertia·s. 0: from the URDF's mass "
-              "matrix, or else the starting model.",
+              "Mechanical: scales each joint's feedback, K·inertia·s. 0: the URDF's, with a rotor "
+              "that is found in motion, or else the starting model's.",
               unit="kg·m² or kg", at_least=0.0),
     Parameter("payload_link", Kind.TEXT, "",
               "Mechanical: the link that carries the payload. Empty: the last joint's."),

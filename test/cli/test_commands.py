@@ -50,9 +50,7 @@ def test_every_shipped_file_is_valid(spicl, file):
 def test_check_warns_of_gains_that_will_disappoint(spicl):
     assert "unstable above 400" in spicl("check", "sim", "-p", "K:=500", "--json")["warnings"][0]
     pytest.importorskip("mujoco")
-    assert (
-        "leaves out the rotor" in spicl("check", "arm", "-p", "inertia:=0", "--json")["warnings"][0]
-    )
+    assert "Add the rotor" in spicl("check", "arm", "-p", "inertia:=0.001", "--json")["warnings"][0]
 
 
 @pytest.mark.parametrize(

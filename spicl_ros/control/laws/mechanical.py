@@ -138,6 +138,8 @@ class MechanicalLaw:
         friction = self._model.coefficients("sign(v)")
         self._obstacles.note_friction([is_proven and each > 0.0 for each in friction])
         self._carrier.note_new_model()
+        if self._carrier.latest is None and self._rotors.assume(self._model.coefficients("a")):
+            self._use_rotors()
 
     def read(self, state: State) -> Measurement | None:
         return self._joints.read(state)
@@ -210,7 +212,9 @@ class MechanicalLaw:
         now = self._feedback.signals(q, measured.velocity, error, still, still)
         self._watch(now)
         feedback = self._feedback_and(0.0 * load, now)
-        return self._model.known(now.q, now.v_mean, now.a_r) + feedback + load
+        command = self._model.known(now.q, now.v_mean, now.a_r) + feedback + load
+        self._rotors.note_effort(command)
+        return command
 
     def blind(self, silence: float) -> Array:
         """The model's effort to brake, and then to stand. Friction is left to help."""

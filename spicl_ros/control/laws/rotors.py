@@ -39,6 +39,8 @@ class Rotors:
     A light wrist would never beat its friction, and so never be learned. So while a joint lags, its
     guess grows towards what a gear of its strength has. The model's value is followed upwards only
     while the joint moves, since friction holds it still at a gain at which it would ring.
+
+    Each method that gives a flag says whether `inertia` has changed.
     """
 
     def __init__(self, inertia: Array, is_given: Array, stiction_speed: Array) -> None:
@@ -54,8 +56,13 @@ class Rotors:
         wholes = np.array([strength / _QUICKEST_GEAR, strength / _SLOWEST_GEAR])
         self._geared, self._most = self._is_learned * np.maximum(wholes - self._links, 0.0)
 
+    def assume(self, modelled: Floats) -> bool:
+        """Before any motion, a model that has rotors bears the guess out."""
+        believed = np.minimum(modelled, np.minimum(self._geared, self._allowed))
+        self._guess = np.maximum(self._guess, believed)
+        return self._combine()
+
     def guess(self, slip: Floats, elapsed: float, ringing: Ringing) -> bool:
-        """This and the others are True if `inertia` has changed."""
         self._guessed += elapsed
         if self._guessed < _GUESS_SECONDS - 1e-9 or math.hypot(*slip) < _LAGGING:
             return False
