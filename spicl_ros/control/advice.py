@@ -7,6 +7,7 @@ import numpy as np
 from spicl_ros.arrays import Array
 from spicl_ros.control.diagnostics import explain_impossible
 from spicl_ros.control.laws.feedback_gain import feedback_gain
+from spicl_ros.control.laws.rotors import QUICKEST_GEAR
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import ConfigError, quote
@@ -58,14 +59,15 @@ def _about_the_urdf(equations: Mechanical, settings: Settings, gains: Array) -> 
     joints = equations.joints
     if (urdf := equations.urdf) is None or (body := equations.body) is None:
         return
-    stiffness = settings["alpha"] * gains * equations.inertia
     limits = np.where(np.isfinite(urdf.effort), urdf.effort, 0.0)
-    limits = limits * (settings.vector("inertia", len(joints)) > 0.0)
+    is_given = settings.vector("inertia", len(joints)) > 0.0
+    inertia = np.maximum(equations.inertia, ~is_given * limits / QUICKEST_GEAR)
+    stiffness = settings["alpha"] * gains * inertia
     for joint in np.flatnonzero(stiffness * _LARGE_ERROR < _LIKELY_FRICTION_SHARE * limits):
         yield (
-            f"inertia: at {equations.inertia[joint]:.2g}, {joints[joint]} has a stiffness of only "
+            f"inertia: at {inertia[joint]:.2g}, {joints[joint]} has a stiffness of only "
             f"{stiffness[joint]:.2g}, which its friction may defeat. "
-            "Add the rotor to it, or set it to 0"
+            + ("Add the rotor to it, or set it to 0" if is_given[joint] else "Raise K")
         )
     for name in urdf.misplaced:
         yield (

@@ -39,7 +39,7 @@ class _Joint:
     turned_from: float = 0.0
     widest: float = 0.0
     turns: int = 0
-    jitter: float = 0.0
+    jitter: float = _MOST_JITTER
 
 
 class Ringing:
@@ -80,7 +80,7 @@ class Ringing:
 
     def _measure_jitter(self) -> None:
         """Half of a second difference is about white noise's deviation."""
-        share = 1.0 / min(self._steps // _STEPS_PER_JITTER, _JITTERS_AVERAGED)
+        share = 1.0 / min(self._steps // _STEPS_PER_JITTER + 3, _JITTERS_AVERAGED)
         for joint, first, second, third in zip(self._joints, *self._recent, strict=True):
             jitter = joint.jitter + share * (abs(0.5 * (first + third) - second) - joint.jitter)
             joint.jitter = min(jitter, _MOST_JITTER)

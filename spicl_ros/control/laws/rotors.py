@@ -14,7 +14,7 @@ _GROWTH = 1.25
 
 _WORTH_A_CHANGE = 0.15
 
-_QUICKEST_GEAR, _SLOWEST_GEAR = 400.0, 50.0
+QUICKEST_GEAR, _SLOWEST_GEAR = 400.0, 50.0
 """In rad/s²: what a geared joint's whole effort does to its bare rotor."""
 
 _LAGGING = 0.04
@@ -53,7 +53,7 @@ class Rotors:
         self._efforts: deque[Array] = deque(maxlen=_EFFORTS_KEPT)
 
     def tune(self, strength: Array) -> None:
-        wholes = np.array([strength / _QUICKEST_GEAR, strength / _SLOWEST_GEAR])
+        wholes = np.array([strength / QUICKEST_GEAR, strength / _SLOWEST_GEAR])
         self._geared, self._most = self._is_learned * np.maximum(wholes - self._links, 0.0)
 
     def assume(self, modelled: Floats) -> bool:
