@@ -8,6 +8,8 @@ import numpy as np
 from benchmarks.arms import Case
 from benchmarks.baselines import Pid
 from benchmarks.geared import CYCLE, LEG, REST, Job, work
+from spicl_ros.identify.identification import identify
+from spicl_ros.logs.log import Log
 from spicl_ros.sim.arm_plant import ArmPlant
 
 _LIMIT = 5.0
@@ -57,6 +59,26 @@ def weighing(arm: Case, seed: int) -> dict[str, Any]:
         "after `known_payload`": is_close(calibrated, job.parts, 0.03, 0.05)[4:],
         "1 s after a drop": _drops(job),
     }
+
+
+def one_load(arm: Case, seed: int) -> dict[str, Any]:
+    """20 s of sines, which leave the level open. The same run is also identified as a log."""
+    mass = 0.4 * seed
+    case = replace(Job.of(arm, seed).case.but("loaded", payload=mass), duration=20.0)
+    controller, (plant, reference), rows = case.controller(), case.machine(), []
+    while plant.time < case.duration:
+        state = plant.measure()
+        command = controller.step(plant.time, state, reference.at(plant.time))
+        rows.append((plant.time, state.position, state.velocity, command))
+        plant.advance(command)
+    log = Log("the run", controller.joints, *map(np.array, zip(*rows, strict=True)), True)
+    models, row = (controller.model, identify(log, {"urdf": arm.arm["urdf"]}).model), {}
+    for name, model in zip(("live", "log"), models, strict=True):
+        error = model.coefficients["payload"].get("mass", 0.0) - mass
+        spread = model.uncertainties["payload"].get("mass", 0.0)
+        row |= {f"{name}: error kg": error, f"{name}: σ": spread}
+        row[f"{name}: within 2 σ"] = bool(abs(error) <= 2.0 * spread)
+    return row
 
 
 def touch(arm: Case, seed: int) -> dict[str, Any]:

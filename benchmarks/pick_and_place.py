@@ -3,7 +3,7 @@
     python -m benchmarks.pick_and_place [--robots FOLDER] [PART ...]
 
 FOLDER holds ur5_robot.urdf and panda.urdf, from example-robot-data. The parts are tracking,
-weighing, touch, bare and shift. With none, all but shift run, which takes half an hour.
+weighing, one_load, touch, bare and shift. With none, all run but shift, the longest.
 """
 
 import argparse
@@ -23,6 +23,7 @@ Trial = Callable[[arms.Case, int], dict[str, Any]]
 PARTS: dict[str, Trial] = {
     "tracking": geared_trials.tracking,
     "weighing": geared_trials.weighing,
+    "one_load": geared_trials.one_load,
     "touch": geared_trials.touch,
     "bare": geared_trials.bare,
     "shift": geared_trials.shift,
