@@ -59,7 +59,7 @@ def diagnose(
         return Diagnostics(Level.ERROR, message, values).with_warnings(warnings)
     if surprised_for:
         warnings.append("something acts that the model does not predict")
-    if verdict.doubts_known_mass:
+    if estimator.doubts_known_mass:
         warnings.append("known_payload is not what the arm weighs, and is ignored")
     if equations.impossible and not any(fit.has_predicted for fit in verdict.fits):
         warnings.append(explain_impossible(equations))

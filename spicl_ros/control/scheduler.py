@@ -7,6 +7,7 @@ import numpy as np
 from spicl_ros.arrays import Floats
 from spicl_ros.control.laws.law import Teaching
 from spicl_ros.control.laws.samples import Samples
+from spicl_ros.control.trust import Trust
 from spicl_ros.learning.estimator import Estimator
 from spicl_ros.learning.pieces import Work, finish
 from spicl_ros.readings import TIME_TOLERANCE
@@ -126,5 +127,5 @@ class Scheduler:
         yield
         estimator.step(drive._replace(integral=0.0 * drive.integral) if limited else drive)
         yield
-        is_weighed = not estimator.load_may_have_changed
-        self._law.use(estimator.theta, estimator.verdict.is_proven, is_weighed)
+        trust = estimator.verdict.is_proven, estimator.has_settled
+        self._law.use(estimator.theta, Trust(*trust, not estimator.load_may_have_changed))

@@ -95,6 +95,14 @@ class Mechanical(Equations):
             nearest_possible=possible.nearest,
         )
 
+    def check_known_payload(self, mass: float) -> None:
+        if mass >= 0.0 and self.problem.loading is None:
+            raise ConfigError("known_payload: needs a urdf")
+        if self.largest_payload and mass > self.largest_payload.mass:
+            raise ConfigError(
+                f"known_payload: is in kg, and this arm holds about {self.largest_payload.mass:.3g}"
+            )
+
     def batch(
         self,
         strides: Strides,

@@ -13,6 +13,8 @@ _ONLY_FOR = {
         "driver_compensates_gravity",
         "learn_from",
         "shared_motors",
+        "known_payload",
+        "limits.external_effort",
     ),
 }
 

@@ -8,6 +8,7 @@ from spicl_ros.learning.verdict import Verdict
 from spicl_ros.model.status import Status, explain
 
 _FEWEST_WINDOWS = 40
+_USUAL_CAUSES = "check the effort column and that the load stays the same, or add --terms"
 _WORST_RESIDUAL = 0.3
 _LOOSEST_SHARE = 0.25
 _WORSE_ON_VALIDATION = 3.0
@@ -22,7 +23,7 @@ def doubts(
     is_noise = equations.relative_to == "zero" and fit.residual > _WORST_RESIDUAL
     if verdict.fit_status is Status.POOR_FIT or is_noise:
         left = f"{explain(Status.POOR_FIT, [])} (residual {fit.residual:.1%})"
-        found.append((Status.POOR_FIT, f"{left}; check the effort column, or add --terms"))
+        found.append((Status.POOR_FIT, f"{left}; {_USUAL_CAUSES}"))
     allowed = max(_WORSE_ON_VALIDATION * fit.residual, problem.tolerance)
     if validation is not None and validation.residual > allowed:
         text = f"poor fit: the residual on {validation.name} is {validation.residual:.1%}"

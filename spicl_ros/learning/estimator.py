@@ -12,10 +12,12 @@ from spicl_ros.learning.pieces import Work
 from spicl_ros.learning.problem import Problem
 from spicl_ros.learning.step.estimate import Drive, Estimate
 from spicl_ros.learning.surprises.contest import Contest
+from spicl_ros.learning.terms.probation import PROBATION_SECONDS
 from spicl_ros.learning.verdict import Verdict
 from spicl_ros.learning.windows.collector import Collector
 from spicl_ros.learning.windows.queue import Queue, Stretch
 from spicl_ros.learning.windows.window import Batch, Span
+from spicl_ros.model.status import Status
 from spicl_ros.settings.settings import Settings
 
 _START_UP_SECONDS = 4.0
@@ -130,6 +132,10 @@ class Estimator:
             self._scale.know(mass)
 
     @property
+    def doubts_known_mass(self) -> bool:
+        return self._known is not None and self._known == self.verdict.doubted_mass
+
+    @property
     def load_may_have_changed(self) -> bool:
         """From a rest until the load has been weighed."""
         return self._scale is not None and self._scale.may_have_changed
@@ -150,6 +156,8 @@ class Estimator:
                 self._scale = Scale(problem.loading, problem.possible, queue, self._known)
         self._collector = Collector(problem.layout, queue, self._scale)
         self._estimate = Estimate(problem, settings, self._gains, has_stack=self._is_live)
+        self.has_settled = False
+        """Whether a proven model has converged, or had the time to."""
         self._take_stock()
         self.set_gains(self._gains)
 
@@ -158,7 +166,11 @@ class Estimator:
         return None if self._scale is None else self._scale.reading
 
     def _take_stock(self) -> None:
-        self.verdict = Verdict(self._problem.layout, self._contests, self._estimate)
+        verdict = self.verdict = Verdict(self._problem.layout, self._contests, self._estimate)
+        is_ripe = (
+            verdict.fit_status is Status.CONVERGED or verdict.fits[0].seconds >= PROBATION_SECONDS
+        )
+        self.has_settled |= verdict.is_proven and is_ripe
         self._take_reading()
 
     def _take_reading(self) -> None:

@@ -102,8 +102,10 @@ class Verdict:
         return max(contest.surprised_for for contest in self._contests)
 
     @property
-    def doubts_known_mass(self) -> bool:
-        return any(isinstance(fit, LoadedFit) and fit.doubts_known for fit in self.fits)
+    def doubted_mass(self) -> float | None:
+        """The mass that was stated for the latest load, if that is not what it weighs."""
+        fit = self.fits[0]
+        return fit.memory.current.known if isinstance(fit, LoadedFit) and fit.doubts_known else None
 
     def residual(self, theta: Array) -> float:
         """‖U_f − Y_f·θ‖ / ‖U_f‖ over the memory."""

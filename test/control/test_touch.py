@@ -1,5 +1,7 @@
 """The external effort, its limit, and what they are at the hand. MuJoCo has the true values."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
@@ -33,22 +35,27 @@ def test_a_push_on_the_geared_arm_is_felt_at_the_joints_and_at_the_hand():
     assert controller.external_wrench[:3] == pytest.approx(np.array(axes) @ FORCE, abs=7.5)
 
 
-@pytest.mark.parametrize("start", [START, 10 * LEG - 0.2], ids=["moving", "at rest"])
-def test_the_limit_lets_parts_come_and_go_and_holds_at_a_push(start):
-    force = FORCE if start == START else 2 * FORCE
+@pytest.mark.parametrize(
+    ("start", "force"),
+    [(START, FORCE), (10 * LEG - 0.2, 2 * FORCE), (10 * LEG - 0.2, [0, 0, 100])],
+    ids=["moving", "at rest", "lifted"],
+)
+def test_the_limit_lets_parts_come_and_go_and_holds_at_a_push(start, force):
     task = job(seconds=start + 2, pushes=[start, 0.5, *force])
     task = task.with_gains(**{"limits.external_effort": 5})
     controller, held, speeds = task.case.controller(), [], []
 
     def watch(plant):
         if at(plant, 1):
-            assert "does not act until the model is proven" in controller.diagnostics().message
+            assert "does not act until the model has converged" in controller.diagnostics().message
         held.extend([plant.time] * controller.has_faulted)
         speeds.append(np.abs(plant._data.qvel).max())
 
     work(task, controller, watch)
     assert 0 < held[0] - start < 0.05
-    assert "past limits.external_effort" in controller.fault
+    assert re.search(
+        "on (base_yaw|shoulder|elbow), .* past limits.external_effort", controller.fault
+    )
     assert speeds[-1] < 0.02
 
 

@@ -8,6 +8,7 @@ import pytest
 from benchmarks.baselines import Pid
 from benchmarks.geared import CYCLE, GEARED, LEG, work
 from benchmarks.geared_trials import is_close
+from spicl_ros import ConfigError, Controller
 from support.geared import at, job
 
 LOAD_TERM = "abs(load)*sign(v)"
@@ -48,7 +49,7 @@ def test_a_known_payload_sets_the_level_and_a_wrong_one_is_named():
     controller = task.case.controller()
 
     def tell(plant):
-        for move, known in [*enumerate(task.parts[:4]), (4, -1), (9, 20)]:
+        for move, known in [*enumerate(task.parts[:4]), (4, -1), (9, 8)]:
             if at(plant, max(move * LEG - 0.3, 0)):
                 controller.set_parameters({"known_payload": known})
 
@@ -78,6 +79,32 @@ def test_only_joints_and_a_urdf_are_needed(plant, mrad):
     controller = task.case.controller()
     assert work(task, controller).rms(after=2 * CYCLE) < 1e-3 * mrad
     assert controller.fault == ""
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_heavy_part_in_a_new_arms_hand_is_never_weighed_absurdly(seed):
+    task = job(seed, seconds=3 * LEG, gains={})
+    task.parts[:] = 3.0
+    controller, masses = task.case.controller(), []
+    record = work(
+        task,
+        controller,
+        lambda plant: len(masses) < 20 * plant.time and masses.append(mass(controller)),
+    )
+    assert controller.fault == ""
+    assert max(masses) < 5
+    assert np.abs(record.errors).max() < 0.1
+
+
+@pytest.mark.parametrize(("urdf", "message"), [(True, "is in kg"), (False, "needs a urdf")])
+def test_a_known_payload_that_cannot_be_is_refused(urdf, message):
+    controller = (
+        job().case.controller()
+        if urdf
+        else Controller.from_yaml("robot", {"joints": ["a"], "inertia": 1})
+    )
+    with pytest.raises(ConfigError, match=message):
+        controller.set_parameters({"known_payload": 2000})
 
 
 def test_a_direct_drive_is_given_no_rotor_that_shakes_it():

@@ -9,6 +9,7 @@ from spicl_ros.arrays import Array, Floats
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.model.expression import parse
 from spicl_ros.model.formulas import Formulas
+from spicl_ros.model.model import PAYLOAD
 
 _USUAL = ("a", "v", "sign(v)", "sign(v)*exp(-10*abs(v))", "load", "abs(load)*sign(v)")
 
@@ -57,6 +58,12 @@ class FeedForward:
         self._shared, self._of_motors = shared[: self._rigid], shared[self._rigid :]
         if self._body is not None:
             self._body.correct(self._shared)
+
+    @property
+    def mass(self) -> float:
+        """The payload's, or infinity if no joint can tell."""
+        has_mass = self._body is not None and self._body.labels[:1] == [(PAYLOAD, "mass")]
+        return float(self._shared[0]) if has_mass else math.inf
 
     def coefficients(self, term: str) -> Floats:
         """Each joint's, of a term in `_USUAL`."""

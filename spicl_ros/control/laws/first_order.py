@@ -10,6 +10,7 @@ from spicl_ros.control.laws.feedback_gain import feedback_gain
 from spicl_ros.control.laws.law import Tracking
 from spicl_ros.control.laws.linear import placeholders
 from spicl_ros.control.laws.samples import Samples, sample_type
+from spicl_ros.control.trust import NO_TRUST, Trust
 from spicl_ros.dynamics.first_order import FirstOrder
 from spicl_ros.learning.pieces import Work
 from spicl_ros.learning.step.estimate import Drive
@@ -78,7 +79,7 @@ class FirstOrderLaw:
         self._compliance = 1.0 / np.linalg.eigvalsh(gain)[0]
         self._compose()
 
-    def use(self, theta: Array, is_proven: bool = False, is_weighed: bool = True) -> None:
+    def use(self, theta: Array, trust: Trust = NO_TRUST) -> None:
         self._to_modelled[:, : self._own] = theta.reshape(self._size, -1)
         self._compose()
 

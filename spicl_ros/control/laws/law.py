@@ -7,6 +7,7 @@ import numpy as np
 from spicl_ros.arrays import Array, Floats
 from spicl_ros.control.laws.samples import Samples
 from spicl_ros.control.senses.touch import Touch
+from spicl_ros.control.trust import NO_TRUST, Trust
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.learning.pieces import Work
 from spicl_ros.learning.step.estimate import Drive
@@ -35,11 +36,8 @@ class Teaching(Protocol):
     def burst_seconds(self) -> float:
         """States that are stamped closer than this came together. 0 if none do."""
 
-    def use(self, theta: Array, is_proven: bool = False, is_weighed: bool = True) -> None:
-        """Take a new estimate. What a proven one leaves unexplained comes from outside.
-
-        Unless its load `is_weighed`, that may be a new part.
-        """
+    def use(self, theta: Array, trust: Trust = NO_TRUST) -> None:
+        """Take a new estimate."""
 
     def restart(self) -> None:
         """The next samples do not follow the last."""

@@ -16,6 +16,7 @@ from spicl_ros.control.laws.samples import Samples
 from spicl_ros.control.laws.signals import Signals, read_setpoint
 from spicl_ros.control.senses.contact_limit import ContactLimit
 from spicl_ros.control.senses.touch import Touch
+from spicl_ros.control.trust import NO_TRUST, Trust
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import ConfigError
 from spicl_ros.learning.pieces import Work
@@ -88,6 +89,7 @@ class MechanicalLaw:
 
     def tune(self, settings: Settings) -> None:
         inertia = self.equations.inertia
+        self.equations.check_known_payload(settings["known_payload"])
         authority = Authority(settings, self.bounds.effort, inertia)
         acceleration = acceleration_limit(settings, self.bounds.speed, authority.strength, inertia)
         self._feedback.tune(settings)
@@ -96,7 +98,6 @@ class MechanicalLaw:
         self._rotors.tune(authority.strength)
         self._learns = settings["learn"]
         self._contact_limit.tune(settings, authority.strength)
-        self._contact_limit.is_armed = self._is_proven or not self._learns
         # Had the states really paused for so long, that would have been a fault.
         self.longest_pause: float = settings["limits.state_timeout"] or math.inf
         self._tune_guards()
@@ -130,11 +131,10 @@ class MechanicalLaw:
         if not self._carrier.agrees_on_gravity(self._joints.latest.position, command):
             self._model.driver_adds_gravity = None
 
-    def use(self, theta: Array, is_proven: bool = False, is_weighed: bool = True) -> None:
+    def use(self, theta: Array, trust: Trust = NO_TRUST) -> None:
         self._model.use(theta)
-        self._is_proven = is_proven
-        self._contact_limit.is_armed = is_proven or not self._learns
-        self._contact_limit.may_have_changed = not is_weighed
+        self._is_proven = is_proven = trust.is_proven
+        self._contact_limit.trust = trust
         friction = self._model.coefficients("sign(v)")
         self._obstacles.note_friction([is_proven and each > 0.0 for each in friction])
         self._carrier.note_new_model()

@@ -4,6 +4,7 @@ import numpy as np
 
 from spicl_ros.arrays import Array
 from spicl_ros.control.senses.touch import Feeling, Touch
+from spicl_ros.control.trust import NO_TRUST
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.settings.settings import Settings
 
@@ -14,28 +15,35 @@ _READINGS = 2
 _MODEL_ERROR = 0.25
 """Of a joint's limit: about what the model must be right to, for that limit to be of use."""
 
+_MISJUDGED, _LOSS_MARGIN = 0.15, 0.5
+"""Of a new part's effort; and in kg, how much more than was weighed the hand may lose."""
+
 
 class ContactLimit:
-    """It `is_armed` by a model that has proved itself, or is frozen.
+    """It acts with a model that has settled, or is frozen.
 
-    While the load `may_have_changed`, whatever a part in the hand could explain does not count.
+    Until the load is weighed, whatever a part in the hand could explain does not count.
     """
 
     def __init__(self, equations: Mechanical, touch: Touch) -> None:
         self._equations, self._touch = equations, touch
-        self.is_armed = self.may_have_changed = False
+        self.trust = NO_TRUST
         self._waited, self._readings = 0.0, 0
 
     def tune(self, settings: Settings, strength: Array) -> None:
         limits = settings.vector("limits.external_effort", len(strength))
-        self.is_set = bool(limits.any())
+        self.is_set, self._is_frozen = bool(limits.any()), not settings["learn"]
         self._limits = np.where(limits > 0.0, limits, np.inf)
         self._errors = _MODEL_ERROR * np.where(limits > 0.0, limits, 0.1 * strength)
 
     @property
+    def is_armed(self) -> bool:
+        return self.trust.has_settled or self._is_frozen
+
+    @property
     def warning(self) -> str:
         waits = self.is_set and not self.is_armed
-        return "limits.external_effort does not act until the model is proven" if waits else ""
+        return "limits.external_effort does not act until the model has converged" if waits else ""
 
     def exceeded(self, elapsed: float) -> str:
         """The fault, or an empty string."""
@@ -46,11 +54,11 @@ class ContactLimit:
         if not self.is_armed or (feeling := self._touch.feel()) is None:
             return ""
         effort = feeling.least
-        if self.may_have_changed and (np.abs(effort) > self._limits).any():
-            effort = self._without_a_part(feeling).least
         joint = int((np.abs(effort) / self._limits).argmax())
-        if abs(effort[joint]) > self._limits[joint]:
-            self._readings = readings
+        is_past = abs(effort[joint]) > self._limits[joint]
+        if is_past and not (self.trust.is_weighed or self._is_frozen):
+            is_past = (np.abs(self._without_a_part(feeling).least) > self._limits).any()
+        self._readings = readings if is_past else 0
         if self._readings < _READINGS:
             return ""
         return (
@@ -67,4 +75,8 @@ class ContactLimit:
         parts = body.part_regressor(feeling.q, feeling.v, feeling.a) * sizes
         weighted = parts.T / (self._errors**2 + feeling.doubt**2)
         amounts = np.linalg.solve(weighted @ parts + np.eye(4), weighted @ feeling.effort)
-        return feeling._replace(effort=feeling.effort - parts @ np.clip(amounts, -2.0, 2.0))
+        amounts = np.clip(amounts, -2.0, 2.0)
+        amounts[0] = max(amounts[0], -(self._touch.model.mass + _LOSS_MARGIN) / sizes[0])
+        part = parts @ amounts
+        doubt = feeling.doubt + _MISJUDGED * np.abs(part)
+        return feeling._replace(effort=feeling.effort - part, doubt=doubt)

@@ -43,7 +43,7 @@ class Touch:
         self, equations: Mechanical, model: FeedForward, has_gravity: Callable[[], bool]
     ) -> None:
         self._body, self._slowest = equations.body, equations.stiction_speed
-        self._model, self._has_gravity = model, has_gravity
+        self.model, self._has_gravity = model, has_gravity
         self._samples: deque[tuple[float, Measurement, Array]] = deque(maxlen=_MOST_SAMPLES)
 
     def note(self, t: float, measured: Measurement, command: Array) -> None:
@@ -75,16 +75,16 @@ class Touch:
         slides = (ends[:, 1] * np.sign(v)).min(axis=0) > (1.0 + CREEP) * self._slowest
         v = v * slides
         with np.errstate(all="ignore"):
-            missing = self._model.known(q, v, a) + self._model.learned(q, v, a) - given
-            doubt = 0.0 * v if slides.all() else self._model.stiction(q, self._slowest) * ~slides
+            missing = self.model.known(q, v, a) + self.model.learned(q, v, a) - given
+            doubt = 0.0 * v if slides.all() else self.model.stiction(q, self._slowest) * ~slides
             effort = self._through_gears(missing, q, v, a)
         effort, doubt = np.nan_to_num([effort, doubt], posinf=0.0, neginf=0.0)
         return Feeling(effort, doubt, q, v, a)
 
     def _through_gears(self, missing: Array, q: Array, v: Array, a: Array) -> Array:
         """An external effort is a load too: it meets the torque constant, and adds friction."""
-        load = self._model.load(q, v, a)
-        gain = 1.0 + np.array(self._model.coefficients("load"))
-        friction = np.sign(v) * self._model.coefficients("abs(load)*sign(v)")
+        load = self.model.load(q, v, a)
+        gain = 1.0 + np.array(self.model.coefficients("load"))
+        friction = np.sign(v) * self.model.coefficients("abs(load)*sign(v)")
         passed = gain * load + friction * np.abs(load) - missing
         return load - passed / np.maximum(gain + friction * np.sign(passed), 0.1)

@@ -197,7 +197,9 @@ class LoadedFit(Fit):
             variances = variances + self._probation.error
         units = _CORRELATION * pace.overlap * (variances * self._row_weights)[heard]
         self._unit = max(float(units.mean()), 1e-12)
-        self.weights = self._row_weights / self._unit
+        # A joint that is left out could be given any effort by the load.
+        others = np.minimum(self._precisions, self._row_weights.max())
+        self.weights = np.where(heard, self._row_weights, others) / self._unit
 
     def _calibrate(self, choice: Choice, pace: Pace) -> Work[Choice]:
         """Keep the calibration if it pays, or if what is known of the masses calls for it."""

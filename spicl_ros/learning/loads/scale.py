@@ -30,6 +30,9 @@ _CLEAR_WIN = 0.25
 _OTHER_MASS, _SHIFTED = 9.0, 20.0
 """A χ², and times the usual one. The same mass with another centre is mostly a better weighing."""
 
+_MOST_LEFT = 0.25
+"""Of any joint's squared effort. A young model that lacks friction would take it for a load."""
+
 _MISWEIGHED = 0.03
 """Of the old load's χ². Torque constants are unsure, so a new load leaves some of its own size."""
 
@@ -154,8 +157,10 @@ class Scale:
             errors = self._errors(pairs, theta)
         old, new = ((usable * each**2).sum(axis=0) for each in (before, errors))
         is_usual = (new <= belief.usual_error * usable.sum(axis=0)).all()
+        whole = (usable * (pairs[..., -1] ** 2 + [e.background**2 for e in held])).sum(axis=0)
+        is_plausible = (new <= _MOST_LEFT * whole).all()
         old, new = old @ belief.weights, new @ belief.weights
-        if belief.is_proven and not (is_usual or new < _MISWEIGHED * old):
+        if not ((is_usual or new < _MISWEIGHED * old) if belief.is_proven else is_plausible):
             return False
         both = Weighed(weighed.load, DOUBT * (weighed.covariance + belief.covariance))
         if is_sudden and not (new < _CLEAR_WIN * old and self._is_another(both)):

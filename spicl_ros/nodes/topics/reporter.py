@@ -11,6 +11,7 @@ from spicl_ros.control.advice import advice
 from spicl_ros.control.controller import Controller
 from spicl_ros.control.diagnostics import Level
 from spicl_ros.control.modes import Mode
+from spicl_ros.model.model import Model
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.topics.messages import LATCHED_QOS, to_stamp
 from spicl_ros.nodes.topics.model_messages import coefficient_statuses, equation_statuses, status
@@ -18,6 +19,11 @@ from spicl_ros.nodes.topics.model_messages import coefficient_statuses, equation
 _SIGNAL_PERIOD = 0.05
 _REPORT_PERIOD = 0.25
 _SHORTEST_LOG_PERIOD = 1.0
+
+
+def _lasting_terms(model: Model) -> set[tuple[str, str]]:
+    """Those of a payload, and faint ones of a calibration, come and go with each part."""
+    return {(name, term) for name, term in model.terms if name in model.joints and term != "load"}
 
 
 class Reporter:
@@ -38,7 +44,7 @@ class Reporter:
         self._refusal = ""
         self._repeats_mode = False
         self._step_seconds: list[float] = []
-        self._logged_terms = controller.model.terms
+        self._logged_terms = _lasting_terms(controller.model)
         self._next_log = 0.0
         self._logged_condition = ""
         node.every(_SIGNAL_PERIOD, self._publish_signals)
@@ -70,8 +76,8 @@ class Reporter:
         message = DiagnosticArray(status=coefficient_statuses(model))
         message.header.stamp = to_stamp(self._controller.time or 0.0)
         self._coefficients.publish(message)
-        if model.terms != self._logged_terms and time.monotonic() >= self._next_log:
-            self._logged_terms = model.terms
+        if _lasting_terms(model) != self._logged_terms and time.monotonic() >= self._next_log:
+            self._logged_terms = _lasting_terms(model)
             self._next_log = time.monotonic() + _SHORTEST_LOG_PERIOD
             self._node.get_logger().info(f"the model has {len(model.terms)} terms:\n{model}")
 

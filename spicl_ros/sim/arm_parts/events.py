@@ -17,6 +17,8 @@ class Events:
         self._times, self._masses = [t for t, _ in changes], [mass for _, mass in changes]
         self._first_mass: float = settings["payload"]
         self._pushes = _rows(settings, "pushes", 5, "groups of a time, a duration, x, y and z")
+        if any(min(push[:2]) < 0.0 for push in self._pushes):
+            raise ConfigError("pushes: a time or a duration is negative")
         self._cycle: float = settings["repeat_after"] or math.inf
         if max([*self._times, *(push[0] for push in self._pushes)], default=0.0) >= self._cycle:
             raise ConfigError("repeat_after: must be later than all payload_changes and pushes")
