@@ -1,6 +1,6 @@
 """Geared arms that pick and place, against PID and against a disturbance observer.
 
-    python -m benchmarks.pick_and_place [--robots FOLDER] [PART ...]
+    python -m benchmarks.pick_and_place [--robots FOLDER] [--seeds N] [PART ...]
 
 FOLDER holds ur5_robot.urdf and panda.urdf, from example-robot-data. The parts are tracking,
 weighing, one_load, touch, bare and shift. With none, all run but shift, the longest.
@@ -18,7 +18,6 @@ import numpy as np
 from benchmarks import arms, geared_trials
 from benchmarks.table import print_table
 
-_SEEDS = 5
 Trial = Callable[[arms.Case, int], dict[str, Any]]
 PARTS: dict[str, Trial] = {
     "tracking": geared_trials.tracking,
@@ -46,16 +45,18 @@ def main() -> None:
     data = os.environ.get("SPICL_TEST_DATA")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--robots", type=Path, default=Path(data) / "robots" if data else None)
+    parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("parts", nargs="*", default=list(PARTS)[:-1], metavar="PART")
     options = parser.parse_args()
+    seeds = options.seeds
     with Pool() as pool:
         for part in options.parts:
             rows = []
             robots = arms.arms(options.robots)
-            cases = [(arm, seed) for arm in robots for seed in range(_SEEDS)]
+            cases = [(arm, seed) for arm in robots for seed in range(seeds)]
             results = pool.starmap(PARTS[part], cases, chunksize=1)
             for place, arm in enumerate(robots):
-                rows.append({"arm": arm.name, **summary(results[_SEEDS * place :][:_SEEDS])})
+                rows.append({"arm": arm.name, **summary(results[seeds * place :][:seeds])})
             print_table(rows)
 
 

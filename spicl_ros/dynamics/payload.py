@@ -21,6 +21,9 @@ _GEAR_SPREAD = 0.03
 _LINK_SPREAD = 0.15
 """Of the most that a link's parameter can be."""
 
+_USUAL_REACH = 0.15
+"""Of the longest tool. Early in a move, how far a part hangs below the hand is hardly felt."""
+
 _GYRATION = 0.07
 """In metres: how far a part's mass spreads about its centre, unless the data say more."""
 
@@ -85,7 +88,7 @@ class Payload:
             mass += _LIGHTEST_SHARE * min(heaviest, 100.0)
             mean[4:] = y * y + z * z, -x * y, x * x + z * z, -x * z, -y * z, x * x + y * y
             mean /= mass
-            spreads[1:4] = mass * reach / 2.0
+            spreads[1:4] = mass * reach * _USUAL_REACH
             spreads[4:] = np.hypot(mass * _GYRATION**2, widens * _SURPRISE_KEPT * (full - mean)[4:])
         return mean[self._entries], spreads[self._entries]
 
