@@ -138,8 +138,6 @@ class MechanicalLaw:
         friction = self._model.coefficients("sign(v)")
         self._obstacles.note_friction([is_proven and each > 0.0 for each in friction])
         self._carrier.note_new_model()
-        if self._carrier.latest is None and self._rotors.assume(self._model.coefficients("a")):
-            self._use_rotors()
 
     def read(self, state: State) -> Measurement | None:
         return self._joints.read(state)
@@ -206,6 +204,8 @@ class MechanicalLaw:
             carrier.offset.leak(elapsed)
 
     def hold(self, measured: Measurement, position: Floats) -> Array:
+        if self._carrier.latest is None and self._rotors.assume(self._model.coefficients("a")):
+            self._use_rotors()
         q, still, stiffness = measured.position, self._zeros, self._feedback.stiffness
         error = self._joints.encoders.error(position, q)
         load = self._carrier.hold(position, np.array(error), stiffness, self._elapsed)
