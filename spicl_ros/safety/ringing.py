@@ -62,7 +62,7 @@ class Ringing:
         self._recent.append(slip)
         if self._steps % _STEPS_PER_JITTER == 0:
             self._measure_jitter()
-        if math.hypot(*slip) < _SWING / 2:
+        if not elapsed or math.hypot(*slip) < _SWING / 2:
             return []
         rings = False
         for joint, s in zip(self._joints, slip, strict=True):

@@ -72,7 +72,7 @@ class ContactLimit:
             return feeling
         mass = min(largest.mass, 1e3)
         sizes = 0.5 * mass * np.array([1.0, *[0.5 * largest.reach] * 3])
-        parts = body.part_regressor(feeling.q, feeling.v, feeling.a) * sizes
+        parts = -body.part_regressor(feeling.q, feeling.v, feeling.a) * sizes
         weighted = parts.T / (self._errors**2 + feeling.doubt**2)
         amounts = np.linalg.solve(weighted @ parts + np.eye(4), weighted @ feeling.effort)
         amounts = np.clip(amounts, -2.0, 2.0)
