@@ -154,6 +154,8 @@ class Estimator:
             self._contests[0].fit.open_episode(self._known, None)
             if notices_changes:
                 self._scale = Scale(problem.loading, problem.possible, queue, self._known)
+                # A saved model has the part that was in the hand then.
+                self._scale.may_have_changed = bool(problem.start.any())
         self._collector = Collector(problem.layout, queue, self._scale)
         self._estimate = Estimate(problem, settings, self._gains, has_stack=self._is_live)
         self.has_settled = False
@@ -180,7 +182,7 @@ class Estimator:
             if (reading := self._scale.reading) is not None:
                 variances = (DOUBT * reading.covariance + fit.level_covariance).diagonal()
                 verdict.carry(loading.places, reading.load, np.sqrt(np.abs(variances)))
-            is_tested = fit.has_predicted or verdict.is_proven
+            is_tested = fit.has_predicted or verdict.is_proven or bool(fit.vouched.any())
             covariance = (reading or fit.memory.current.weighed).covariance
             self._scale.belief = Belief(
                 self._in_use(),

@@ -107,6 +107,16 @@ def test_a_known_payload_that_cannot_be_is_refused(urdf, message):
         controller.set_parameters({"known_payload": 2000})
 
 
+def test_a_saved_model_weighs_from_the_first_move(tmp_path):
+    gains = {"model_file": str(tmp_path / "model.yaml")}
+    first = job(seconds=2 * CYCLE).with_gains(**gains)
+    work(first, controller := first.case.controller())
+    controller.save_model()
+    task = job(seconds=CYCLE).with_gains(**gains)
+    task.parts[:4] = 2.5, 0.0, 1.0, 3.0
+    assert is_close(work(task, task.case.controller()).masses(), task.parts[:4]).all()
+
+
 def test_a_direct_drive_is_given_no_rotor_that_shakes_it():
     task = job(seconds=CYCLE, gains={}, armature=0, friction=0.05, damping=0.05, ripple=0)
     task.parts[:] = 0.0

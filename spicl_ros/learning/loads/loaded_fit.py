@@ -8,7 +8,7 @@ from spicl_ros.learning.judge.uncertainty import scatter
 from spicl_ros.learning.linear import invert, unit_diagonal
 from spicl_ros.learning.loads.episodes import Episodes
 from spicl_ros.learning.loads.level import Level, Mass
-from spicl_ros.learning.loads.loading import DOUBT, Loading, Weighed
+from spicl_ros.learning.loads.loading import DOUBT, Loading, Weighed, usable_weights
 from spicl_ros.learning.memory.average import Sums
 from spicl_ros.learning.pieces import Work
 from spicl_ros.learning.problem import Problem
@@ -96,6 +96,8 @@ class LoadedFit(Fit):
         self.doubts_known = False
         if first is None:
             return
+        if self.vouched.any():
+            self.weights = usable_weights(self.weights, first.energy, first.counts)
         self.theta, untested = (
             self.weighed(each, first) for each in (self.theta, self._untested[0])
         )
@@ -147,7 +149,11 @@ class LoadedFit(Fit):
 
     def _recall(self, choice: Choice) -> Recall:
         """Diagonal, so that a new load can be put in without the machine's terms giving way."""
-        sizes, scale = self._sizes(), self._scale()
+        sizes, scale, places = self._sizes(), self._scale(), self._loading.places
+        if self.vouched.any():
+            # Every joint weighs, however briefly it has moved.
+            squares = self.memory.squares[:, self._loading.columns]
+            sizes[places] = self._unit * self.weights @ squares
         holds = np.sqrt(self._problem.prices * sizes)
         return Recall.towards(self.theta, scale * sizes, scale * holds)
 
@@ -222,20 +228,15 @@ class LoadedFit(Fit):
         self._is_calibrated, best = bool(pays), plain
         if pays:
             yield
-            best = subset.fit(
-                choice.scaled, nothing, full.chosen & ~(free & ~exempt & _is_faint(full, choice))
-            )
+            faint = free & ~exempt & _is_faint(full, choice)
+            best = subset.fit(choice.scaled, nothing, full.chosen & ~faint)
         nothing[best.chosen] = best.coefficients / choice.sizes[best.chosen]
         return choice._replace(subset=best, theta=nothing)
 
     def _level(self, choice: Choice, pace: Pace, tares: bool) -> Level:
-        episodes = [
-            episode
-            for episode in self.memory.episodes
-            if episode.windows and not episode.is_suspect
-        ]
+        episodes = [each for each in self.memory.episodes if each.windows and not each.is_suspect]
         level = Level(choice.theta, self._covariance(choice.subset, choice.sizes), episodes)
-        if self._loading.has_mass:
+        if self._loading.has_mass and episodes:
             level.take_known()
             if (tares or len(episodes) >= _SEVERAL) and not pace.is_log:
                 level.tare()

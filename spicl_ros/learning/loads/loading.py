@@ -17,8 +17,16 @@ DIFFERENT = 25.0
 DOUBT = 3.0
 """Times a load's covariance. One move covers little of a gear's ripple, which is then a bias."""
 
+_ROUGH_ERROR = 0.1
+"""Of an equation: what a starting model is taken to miss, until that has been measured."""
+
 _ROUNDS = 3
 """The prior depends on the load, and this many solutions settle both."""
+
+
+def usable_weights(weights: Array, squares: Array, windows: Array) -> Array:
+    """Those of a χ², or before there are any, rough ones from these windows' squared sizes."""
+    return weights if weights.any() else windows / (_ROUGH_ERROR**2 * squares + 1e-12)
 
 
 class Weighed(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.learning.loads.loading import DIFFERENT, DOUBT, Loading, Weighed
+from spicl_ros.learning.loads.loading import DIFFERENT, DOUBT, Loading, Weighed, usable_weights
 from spicl_ros.learning.windows.queue import Entry, Opening, Queue
 
 _REST_SECONDS = 0.2
@@ -40,7 +40,8 @@ _MISWEIGHED = 0.03
 class Belief(NamedTuple):
     """The model in use, the `weights` of its χ², its load's covariance, and the usual error.
 
-    One that `is_proven` knows a push from a load. One that is not even `tested` weighs nothing.
+    One that `is_proven` knows a push from a load. One that is neither `tested` nor a starting
+    model weighs nothing.
     """
 
     theta: Array
@@ -145,7 +146,9 @@ class Scale:
         usable = np.array([entry.usable for entry in held])
         regressor, theta = pairs[..., loading.columns], belief.theta
         flat = regressor.reshape(-1, regressor.shape[2])
-        weighted = flat.T * (usable * belief.weights).ravel()
+        whole = (usable * (pairs[..., -1] ** 2 + [e.background**2 for e in held])).sum(axis=0)
+        weights = usable_weights(belief.weights, whole, usable.sum(axis=0))
+        weighted = flat.T * (usable * weights).ravel()
         pairs, context = loading.reload(pairs, context, theta)
         errors = before = self._errors(pairs, theta)
         # Twice, since friction grows with the load that is being weighed.
@@ -157,9 +160,8 @@ class Scale:
             errors = self._errors(pairs, theta)
         old, new = ((usable * each**2).sum(axis=0) for each in (before, errors))
         is_usual = (new <= belief.usual_error * usable.sum(axis=0)).all()
-        whole = (usable * (pairs[..., -1] ** 2 + [e.background**2 for e in held])).sum(axis=0)
         is_plausible = (new <= _MOST_LEFT * whole).all()
-        old, new = old @ belief.weights, new @ belief.weights
+        old, new = old @ weights, new @ weights
         if not ((is_usual or new < _MISWEIGHED * old) if belief.is_proven else is_plausible):
             return False
         both = Weighed(weighed.load, DOUBT * (weighed.covariance + belief.covariance))
