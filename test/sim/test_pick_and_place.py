@@ -114,7 +114,11 @@ def test_a_saved_model_weighs_from_the_first_move(tmp_path):
     controller.save_model()
     task = job(seconds=CYCLE).with_gains(**gains)
     task.parts[:4] = 2.5, 0.0, 1.0, 3.0
-    assert is_close(work(task, task.case.controller()).masses(), task.parts[:4]).all()
+    controller, masses = task.case.controller(), []
+    work(
+        task, controller, lambda p: round(p.time % LEG, 3) == 1 and masses.append(mass(controller))
+    )
+    assert list(is_close(np.array(masses), task.parts[:4])) == [True] * 4
 
 
 def test_a_direct_drive_is_given_no_rotor_that_shakes_it():
