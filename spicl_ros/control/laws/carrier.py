@@ -19,6 +19,8 @@ from spicl_ros.safety.holds.held_load import (
     least_mass,
 )
 
+_FADING_SECONDS = 0.04
+
 _STEPS_KEPT, _SHAKING = 250, 0.15
 """Of the effort limit: how far the learned effort may go back on itself within so many steps."""
 
@@ -26,7 +28,6 @@ _STEPS_KEPT, _SHAKING = 250, 0.15
 class Carrier:
     """Hands the load from one to another, so that the command does not jump."""
 
-    met_obstacle_knowing_load: bool
     latest: Step | None
     learned: Array
     _earlier: Step | None
@@ -60,7 +61,7 @@ class Carrier:
     def let_go(self) -> None:
         self.offset.effort, self.learned, self._carried = np.zeros((3, len(self._still)))
         self.latest = self._earlier = self._held = None
-        self.met_obstacle_knowing_load = False
+        self._knows_load, self._fading = False, self._still
         self.offset.restart()
 
     def note_new_model(self) -> None:
@@ -78,6 +79,11 @@ class Carrier:
         self._earlier, self.latest, self.learned = self.latest, step, learned
         self._recent.append(learned)
 
+    def meet_obstacle(self, knows_load: bool) -> None:
+        """The offset has only been pressing on it. Dropped at once, the arm would rebound."""
+        self._knows_load, self._fading = knows_load, self.offset.effort
+        self.offset.effort = np.zeros(len(self._still))
+
     def hold_with(self, load: Array, position: Floats) -> None:
         self._held, self._held_at = HeldLoad(load), position
 
@@ -93,7 +99,8 @@ class Carrier:
         self._carried = load + stiffness * error
         self.learned = self._authority.learned.clip(load)
         self.offset.effort = load - self.learned
-        return load
+        self._fading = self._fading / (1.0 + elapsed / _FADING_SECONDS)
+        return self._authority.both.clip(load + self._fading)
 
     def blind(self, last_seen: Array, q: Array, a: Array, is_proven: bool) -> Array:
         """With no feedback, a push that ended could not be shed. Only a weight is carried on."""
@@ -140,6 +147,6 @@ class Carrier:
             return static + self._model.lacking_gravity(np.array(position))
         if is_on_track(step.error):
             return static + self.offset.effort
-        if self.met_obstacle_knowing_load:
+        if self._knows_load:
             return static
         return borne_out(static, self.offset.effort + step.feedback)

@@ -197,7 +197,7 @@ class MechanicalLaw:
         if not reason and self._contact_limit.is_set:
             reason = self._contact_limit.exceeded(elapsed)
         if reason:
-            carrier.offset.effort[:], carrier.met_obstacle_knowing_load = 0.0, self._is_proven
+            carrier.meet_obstacle(knows_load=self._is_proven)
             raise Fault(reason)
         carrier.offset.effort = self._obstacles.relieved(carrier.offset.effort)
         if is_limited or not self._learns:

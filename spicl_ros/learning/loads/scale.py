@@ -165,7 +165,7 @@ class Scale:
         if not ((is_usual or new < _MISWEIGHED * old) if belief.is_proven else is_plausible):
             return False
         both = Weighed(weighed.load, DOUBT * (weighed.covariance + belief.covariance))
-        if is_sudden and not (new < _CLEAR_WIN * old and self._is_another(both)):
+        if is_sudden and new > old * (_CLEAR_WIN if self._is_another(both) else _MISWEIGHED):
             return False
         if is_sudden or self.reading is not None or old - new > DIFFERENT:
             self.reading = weighed._replace(load=theta[loading.places])
