@@ -1,9 +1,9 @@
 """The controller and its watchdog, for a robot under ros2_control."""
 
 from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.actions import DeclareLaunchArgument
 
-from spicl_ros.nodes.launching import common_arguments, launch_nodes
+from spicl_ros.nodes.launching import common_arguments, launch_description, launch_nodes
 from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.table import CONTROLLER
 
@@ -28,5 +28,4 @@ def generate_launch_description() -> LaunchDescription:
         DeclareLaunchArgument(f"{topic}_topic", default_value=topic, description=description)
         for topic, description in _TOPICS.items()
     ]
-    arguments = [*common_arguments("robot.yaml"), *topics]
-    return LaunchDescription([*arguments, OpaqueFunction(function=_nodes)])
+    return launch_description([*common_arguments("robot.yaml"), *topics], _nodes)

@@ -1,9 +1,8 @@
 """The reference generator, the controller and the plant simulator."""
 
 from launch import LaunchContext, LaunchDescription
-from launch.actions import OpaqueFunction
 
-from spicl_ros.nodes.launching import common_arguments, launch_nodes
+from spicl_ros.nodes.launching import common_arguments, launch_description, launch_nodes
 from spicl_ros.settings.configuration import Configuration
 from spicl_ros.sim.loop import Simulation
 
@@ -17,4 +16,4 @@ def _nodes(context: LaunchContext) -> list[object]:
 
 
 def generate_launch_description() -> LaunchDescription:
-    return LaunchDescription([*common_arguments("sim.yaml"), OpaqueFunction(function=_nodes)])
+    return launch_description(common_arguments("sim.yaml"), _nodes)
