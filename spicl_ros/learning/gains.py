@@ -8,6 +8,9 @@ from spicl_ros.arrays import Array
 from spicl_ros.learning.problem import Problem
 from spicl_ros.settings.settings import Settings
 
+LEAST_ADAPTATION = 1e-12
+"""Stands for a Γ of 0, by which the update law would divide."""
+
 
 @dataclass(frozen=True)
 class Gains:
@@ -28,7 +31,7 @@ class Gains:
         else:
             adaptation = settings.vector("Gamma", size, each="coefficient")
         return cls(
-            adaptation=adaptation,
+            adaptation=np.maximum(adaptation, LEAST_ADAPTATION),
             memory=settings["gamma"],
             sparsity=settings["lambda"],
             normalisation=settings["kappa"],

@@ -12,7 +12,7 @@ from spicl_ros.errors import ConfigError, quote, suggest
 from spicl_ros.settings.yaml_text import parse_yaml
 
 MOST_LIST_ENTRIES = 10_000
-_LARGEST_NUMBER = 1e15
+LARGEST_NUMBER = 1e15
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -32,7 +32,8 @@ class Kind(Enum):
 class Parameter:
     """A parameter's type, default, bounds and description.
 
-    `slider` is the span that a panel offers. It is a convenience: only the bounds refuse a value.
+    `slider` is the span that a panel usually offers. It grows with a large value, and if the
+    parameter `is_gain`, shrinks with a small one. Only the bounds refuse a value.
     """
 
     name: str
@@ -46,7 +47,13 @@ class Parameter:
     at_most: float | None = None
     choices: tuple[str, ...] = ()
     slider: tuple[float, float] | None = None
+    is_gain: bool = False
     is_path: bool = False
+
+    @property
+    def is_for_arms(self) -> bool:
+        """Whether the description begins by saying so."""
+        return self.description.startswith(("Mechanical:", "Arm:"))
 
     @property
     def allowed(self) -> str:
@@ -110,8 +117,8 @@ def _number(value: object) -> float:
         number = float(value)
     except (ValueError, OverflowError):
         raise ConfigError(f"must be a number such as 10, 0.5 or 1e-3, got {quote(value)}") from None
-    if not math.isfinite(number) or abs(number) > _LARGEST_NUMBER:
-        raise ConfigError(f"must be finite and within ±{_LARGEST_NUMBER:g}, got {number:g}")
+    if not math.isfinite(number) or abs(number) > LARGEST_NUMBER:
+        raise ConfigError(f"must be finite and within ±{LARGEST_NUMBER:g}, got {number:g}")
     return number
 
 

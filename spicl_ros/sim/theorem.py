@@ -8,6 +8,7 @@ import numpy as np
 from spicl_ros.arrays import Array
 from spicl_ros.control.laws.feedback_gain import feedback_gain
 from spicl_ros.dynamics.equations import Equations
+from spicl_ros.learning.gains import Gains
 from spicl_ros.model.library import Library
 
 _RADII = np.geomspace(1.01, 100.0, 60)
@@ -41,7 +42,7 @@ class Theorem:
     def of(cls, equations: Equations, path: Array, period: float, start: Array) -> "Theorem":
         """`path` (samples, n) is the reference every `period`, and `start` the initial state."""
         settings, library = equations.settings, equations.terms.library
-        size, radius = equations.terms.layout.size, settings["projection.radius"]
+        radius = settings["projection.radius"]
         theta_error = 2.0 * radius + settings["projection.margin"]
         k = float(np.linalg.eigvalsh(feedback_gain(settings["K"], len(start)))[0])
         reach = float(np.linalg.norm(path, axis=1).max())
@@ -57,7 +58,7 @@ class Theorem:
             "none": 0.0,
         }[settings["memory.kind"]]
         sizes = np.tile(information.diagonal(), len(start))
-        inverse_gains = 1.0 / settings.vector("Gamma", size, each="coefficient")
+        inverse_gains = 1.0 / Gains.from_settings(settings, equations.problem).adaptation
         inverse_gains *= sizes if settings["update.normalise"] else 1.0
         weights = np.minimum(equations.problem.prices, 1.0)
         if settings["sparsity.weights"] == "adaptive":

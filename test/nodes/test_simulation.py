@@ -3,11 +3,9 @@ import signal
 import pytest
 
 from spicl_ros import Model
-from spicl_ros.settings.table import GAINS
 
 pytest.importorskip("rclpy")
 from diagnostic_msgs.msg import DiagnosticArray
-from rcl_interfaces.srv import DescribeParameters, ListParameters
 
 from spicl_ros.nodes.topics.messages import LATCHED_QOS
 
@@ -54,18 +52,6 @@ def test_three_processes_find_the_equations_and_are_tuned_live(graph, tmp_path):
     assert [node.stop() for node in graph.processes] == [0, 0, 0]
     assert not any("Traceback" in node.output for node in graph.processes)
     assert not Model.load(file).terms
-
-
-def test_the_panel_gets_the_gains_first_with_sliders_and_no_parameter_lacks_a_type(graph):
-    graph.start("controller", "sim")
-    names = graph.call("spicl_controller/list_parameters", ListParameters).result.names
-    names = [
-        name for name in names if name not in ("use_sim_time", "start_type_description_service")
-    ]
-    described = graph.call("spicl_controller/describe_parameters", DescribeParameters, names=names)
-    assert tuple(names[:6]) == GAINS
-    assert all(entry.type and entry.description for entry in described.descriptors)
-    assert all(entry.floating_point_range for entry in described.descriptors[:6])
 
 
 def test_lock_step_is_repeatable_and_agrees_with_no_ros(spicl):

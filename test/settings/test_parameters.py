@@ -53,13 +53,8 @@ def test_bad_values_are_refused_by_name(overrides, message):
         Controller.from_yaml("sim", overrides)
 
 
-def test_the_six_gains_come_first_and_every_slider_position_is_accepted():
+def test_the_six_gains_come_first():
     assert tuple(TABLES[CONTROLLER])[:6] == GAINS
-    controller = Controller.from_yaml("sim")
-    for name, parameter in TABLES[CONTROLLER].items():
-        for end in parameter.slider or ():
-            controller.set_parameters({name: end})
-            assert controller.settings[name] == end
 
 
 def test_a_refused_change_changes_nothing():

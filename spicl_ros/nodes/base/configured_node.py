@@ -1,15 +1,16 @@
 """A node whose parameters come from the parameter table."""
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from rcl_interfaces.msg import FloatingPointRange, ParameterDescriptor, SetParametersResult
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter as RosParameter
 
 from spicl_ros.errors import ConfigError
 from spicl_ros.nodes.base.description import with_description
+from spicl_ros.nodes.base.panel import Row, listed
 from spicl_ros.nodes.base.priority import ask_for_priority
 from spicl_ros.settings.parameter import Kind, Parameter
 from spicl_ros.settings.ros_arguments import RosArguments
@@ -24,6 +25,7 @@ class ConfiguredNode(Node):
     """Declares a table's parameters, and checks every change before it takes effect."""
 
     def __init__(self, name: str, arguments: RosArguments) -> None:
+        self._rows: dict[str, Row] = {}
         super().__init__(name)
         self._warned: dict[str, float] = {}
         self._chores: list[list[Any]] = []
@@ -32,8 +34,11 @@ class ConfiguredNode(Node):
         for key, value in arguments.built_in(self.get_name(), self.get_namespace()).items():
             if key == _USE_SIM_TIME.name:
                 super().set_parameters([RosParameter(key, value=_USE_SIM_TIME.check(value))])
-        for key, value in self.settings.items():
-            self.declare_parameter(key, _as_ros(value), _describe(self.settings.table[key], value))
+        table, self._listed = self.settings.table, listed(self.settings)
+        self._rows = {key: Row(table[key], value) for key, value in self.settings.items()}
+        for key in self._listed:
+            untyped = ParameterDescriptor(dynamic_typing=True)
+            self.declare_parameter(key, self._rows[key].value.value, untyped)
 
     @property
     def lingers(self) -> float:
@@ -89,36 +94,33 @@ class ConfiguredNode(Node):
         except ConfigError as error:
             # rqt shows no refusal, so the log must.
             self.get_logger().warning(f"refused: {error}")
+            # A panel then puts its slider back.
+            self._announce([entry.name for entry in parameter_list], [])
             return SetParametersResult(successful=False, reason=str(error))
         self.settings = settings
         for key, value in changes.items():
-            self._widen_slider(key, value)
-        accepted = [RosParameter(key, value=_as_ros(value)) for key, value in changes.items()]
-        return super().set_parameters_atomically([*built_in, *accepted])
+            self._rows[key].take(value)
+            if not self._rows[key].suits_open_panels:
+                self.warn_rarely(
+                    key, f"{key}: is set, but an rqt panel that is open cannot show it"
+                )
+        return self._announce(changes, built_in)
 
-    def _widen_slider(self, name: str, value: Any) -> None:
-        """rclpy enforces a slider's span, which is only meant as a convenience."""
-        for span in self.describe_parameter(name).floating_point_range:
-            if isinstance(value, float):
-                span.from_value = min(span.from_value, value)
-                span.to_value = max(span.to_value, value)
+    # The rows answer the parameter services, since rclpy would enforce a slider's span, and can
+    # hold no parameter that is not listed and no value that is not announced.
 
+    def get_parameter(self, name: str) -> Any:
+        return self._rows[name].value if name in self._rows else super().get_parameter(name)
 
-def _as_ros(value: Any) -> Any:
-    """An empty list has no type in ROS, and one parameter without a type blanks rqt's panel."""
-    return (list(value) or "") if isinstance(value, tuple) else value
+    def get_parameter_type(self, name: str) -> Any:
+        return self.get_parameter(name).type_.value
 
+    def describe_parameter(self, name: str) -> Any:
+        row = self._rows.get(name)
+        return row.descriptor if row else super().describe_parameter(name)
 
-def _describe(parameter: Parameter, value: Any) -> Any:
-    unit = f" [{parameter.unit}]" if parameter.unit else ""
-    descriptor = ParameterDescriptor(
-        description=parameter.description + unit,
-        additional_constraints=parameter.allowed,
-        read_only=not parameter.live,
-        dynamic_typing=True,
-    )
-    if parameter.slider is not None:
-        ends = [*parameter.slider, *([value] if isinstance(value, float) else [])]
-        span = FloatingPointRange(from_value=min(ends), to_value=max(ends), step=0.0)
-        descriptor.floating_point_range = [span]
-    return descriptor
+    def _announce(self, names: Iterable[str], built_in: Sequence[Any]) -> Any:
+        """Have rclpy publish the values on /parameter_events."""
+        rows = [self._rows[name] for name in names if name in self._listed]
+        values = [row.value for row in rows if row.suits_open_panels]
+        return super().set_parameters_atomically([*built_in, *values])

@@ -10,20 +10,15 @@ from std_msgs.msg import Float64MultiArray, String
 from spicl_ros.control.advice import advice
 from spicl_ros.control.controller import Controller
 from spicl_ros.control.diagnostics import Level
+from spicl_ros.control.model_news import ModelNews
 from spicl_ros.control.modes import Mode
-from spicl_ros.model.model import Model
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.topics.messages import LATCHED_QOS, to_stamp
 from spicl_ros.nodes.topics.model_messages import coefficient_statuses, equation_statuses, status
+from spicl_ros.nodes.topics.plots import NamedTheta
 
 _SIGNAL_PERIOD = 0.05
 _REPORT_PERIOD = 0.25
-_SHORTEST_LOG_PERIOD = 1.0
-
-
-def _lasting_terms(model: Model) -> set[tuple[str, str]]:
-    """Those of a payload, and faint ones of a calibration, come and go with each part."""
-    return {(name, term) for name, term in model.terms if name in model.joints and term != "load"}
 
 
 class Reporter:
@@ -44,9 +39,10 @@ class Reporter:
         self._refusal = ""
         self._repeats_mode = False
         self._step_seconds: list[float] = []
-        self._logged_terms = _lasting_terms(controller.model)
-        self._next_log = 0.0
+        self._news = ModelNews(controller.model)
         self._logged_condition = ""
+        labels = controller.equations.terms.labels
+        NamedTheta(node, labels, lambda: controller.theta, lambda: controller.time)
         node.every(_SIGNAL_PERIOD, self._publish_signals)
         node.every(_REPORT_PERIOD, self.publish_coefficients)
         node.every(_REPORT_PERIOD, self._publish_diagnostics)
@@ -76,9 +72,7 @@ class Reporter:
         message = DiagnosticArray(status=coefficient_statuses(model))
         message.header.stamp = to_stamp(self._controller.time or 0.0)
         self._coefficients.publish(message)
-        if _lasting_terms(model) != self._logged_terms and time.monotonic() >= self._next_log:
-            self._logged_terms = _lasting_terms(model)
-            self._next_log = time.monotonic() + _SHORTEST_LOG_PERIOD
+        if self._news.is_news(model, time.monotonic(), self._node.settings):
             self._node.get_logger().info(f"the model has {len(model.terms)} terms:\n{model}")
 
     def _publish_signals(self) -> None:

@@ -1,0 +1,69 @@
+"""A node's parameters as rqt_reconfigure sees them."""
+
+import math
+from typing import Any
+
+from rcl_interfaces.msg import FloatingPointRange, ParameterDescriptor
+from rclpy.parameter import Parameter as RosParameter
+
+from spicl_ros.settings.parameter import Parameter
+from spicl_ros.settings.settings import Settings
+from spicl_ros.settings.sliders import STEPS, slider_span
+
+_FARTHEST_POSITION = 2**31 - 1
+"""Of a Qt slider. The panel crashes on a value that is more steps from 0."""
+
+
+class Row:
+    """One parameter, with what any panel that is open may have made of it.
+
+    A panel chooses a row's editor once, and crashes on news of a value that does not suit it.
+    """
+
+    def __init__(self, parameter: Parameter, value: Any) -> None:
+        self._parameter = parameter
+        self._span: tuple[float, float] | None = None
+        self._finest_step = math.inf
+        self._types: set[type] = set()
+        self.take(value)
+
+    def take(self, value: Any) -> None:
+        # An empty list has no type in ROS, and one parameter without a type blanks the panel.
+        self._value: Any = (list(value) or "") if isinstance(value, tuple) else value
+        self._types.add(type(self._value))
+        span = self._span
+        if not (span and isinstance(value, float) and span[0] <= value <= span[1]):
+            self._span = slider_span(self._parameter, value)
+        if self._span:
+            self._finest_step = min(self._finest_step, (self._span[1] - self._span[0]) / STEPS)
+
+    @property
+    def suits_open_panels(self) -> bool:
+        position = abs(self._value) / self._finest_step if self._span else 0.0
+        return len(self._types) == 1 and position < _FARTHEST_POSITION
+
+    @property
+    def value(self) -> Any:
+        return RosParameter(self._parameter.name, value=self._value)
+
+    @property
+    def descriptor(self) -> Any:
+        parameter = self._parameter
+        descriptor = ParameterDescriptor(
+            name=parameter.name,
+            type=self.value.type_.value,
+            description=parameter.description + (f" [{parameter.unit}]" if parameter.unit else ""),
+            additional_constraints=parameter.allowed,
+            read_only=not parameter.live,
+            dynamic_typing=True,
+        )
+        if self._span:
+            low, high = self._span
+            descriptor.floating_point_range = [FloatingPointRange(from_value=low, to_value=high)]
+        return descriptor
+
+
+def listed(settings: Settings) -> list[str]:
+    """The names to show: a first-order system has no use for an arm's parameters."""
+    is_arm = settings["system"] == "mechanical"
+    return [name for name, row in settings.table.items() if is_arm or not row.is_for_arms]
