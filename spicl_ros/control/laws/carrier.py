@@ -64,11 +64,14 @@ class Carrier:
         self._knows_load, self._fading = False, self._still
         self.offset.restart()
 
-    def note_new_model(self) -> None:
-        """The offset gives up what the model takes on."""
-        if self.offset.rate and self._held is None and self.latest is not None:
-            before, self.learned = self.learned, self._bounded(*self.latest.desired)
-            self.offset.set(self.offset.effort - (self.learned - before))
+    def note_new_model(self) -> Array:
+        """The offset gives up what the model takes on. Returns that effort."""
+        if not self.offset.rate or self._held is not None or self.latest is None:
+            return self._still
+        before, self.learned = self.learned, self._bounded(*self.latest.desired)
+        taken_on = self.learned - before
+        self.offset.set(self.offset.effort - taken_on)
+        return taken_on
 
     def track(self, step: Step, learned: Array) -> None:
         """After a hold, the offset takes over where its effort differed from the model's."""
@@ -80,8 +83,12 @@ class Carrier:
         self._recent.append(learned)
 
     def meet_obstacle(self, knows_load: bool) -> None:
-        """The offset has only been pressing on it. Dropped at once, the arm would rebound."""
-        self._knows_load, self._fading = knows_load, self.offset.effort
+        """The pressing ends at once. What was braking a joint that is thrown aside fades out."""
+        assert self.latest is not None
+        step, speed = self.latest, np.array(self.latest.velocity)
+        spare = self.offset.effort + step.feedback
+        brakes = (np.abs(speed) > np.abs(step.planned_velocity)) & (spare * speed < 0.0)
+        self._knows_load, self._fading = knows_load, brakes * spare
         self.offset.effort = np.zeros(len(self._still))
 
     def hold_with(self, load: Array, position: Floats) -> None:

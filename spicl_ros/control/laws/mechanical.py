@@ -136,8 +136,8 @@ class MechanicalLaw:
         self._is_proven = is_proven = trust.is_proven
         self._contact_limit.trust = trust
         friction = self._model.coefficients("sign(v)")
-        self._obstacles.note_friction([is_proven and each > 0.0 for each in friction])
-        self._carrier.note_new_model()
+        knows_friction = [is_proven and each > 0.0 for each in friction]
+        self._obstacles.note_new_model(self._carrier.note_new_model(), knows_friction)
 
     def read(self, state: State) -> Measurement | None:
         return self._joints.read(state)

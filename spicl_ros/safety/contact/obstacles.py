@@ -40,8 +40,9 @@ class Obstacles:
         self._collision.tune(damping, authority.capacity)
         self._stall.tune(authority.stall, authority.capacity)
 
-    def note_friction(self, is_known: list[bool]) -> None:
-        self._stall.knows_friction = is_known
+    def note_new_model(self, taken_on: Array, knows_friction: list[bool]) -> None:
+        self._stall.hand_over(taken_on)
+        self._stall.knows_friction = knows_friction
 
     def relieved(self, offset: Array) -> Array:
         """Takes from the offset, in place, what only presses on a joint that does not obey."""

@@ -84,6 +84,12 @@ class Stall:
         self._on_track: deque[tuple[Array, Array]] = deque(maxlen=2)
         self._noted_for = math.inf
 
+    def hand_over(self, taken_on: Array) -> None:
+        """Effort that passes from the offset to the model neither strains nor eases a joint."""
+        for joint, effort in zip(self._joints, taken_on.tolist(), strict=False):
+            joint.excused -= effort
+            joint.excused_in_step -= effort
+
     def relieved(self, offset: Array) -> Array:
         """The offset without what it has added to the strain of a joint, past what must do."""
         for index, towards, excess in self._excesses:
