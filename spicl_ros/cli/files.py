@@ -11,15 +11,19 @@ from matplotlib.figure import Figure
 
 from spicl_ros.arrays import Array
 from spicl_ros.cli import plots
-from spicl_ros.cli.report import report
+from spicl_ros.cli.report import gain_rows, report
 from spicl_ros.cli.terminal import Rows, coefficient_rows
+from spicl_ros.cli.units import Units, with_unit
 from spicl_ros.dynamics.equations import Equations
+from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.identify.friction import friction_curves
 from spicl_ros.identify.identification import Identification
 from spicl_ros.identify.trace import Comparison, Trace
 from spicl_ros.logs.log import Log
 from spicl_ros.model.model import PAYLOAD
 from spicl_ros.model.status import Status
+from spicl_ros.model.urdf import effort_limit
+from spicl_ros.settings.table import GAINS
 from spicl_ros.sim.arm_plant import ArmPlant
 from spicl_ros.sim.loop import Simulation
 from spicl_ros.sim.run import Run
@@ -27,6 +31,9 @@ from spicl_ros.sim.trial import Trial
 from spicl_ros.sim.truth import Truth
 
 _MASS = (PAYLOAD, "mass")
+_ARM_GAINS = ("alpha", "offset_rate")
+_LOG_GAINS = ("lambda", "kappa", "T")
+"""The others act only in a loop."""
 
 Figures = dict[str, tuple[str, Figure]]
 """File name → heading and figure."""
@@ -34,6 +41,7 @@ Figures = dict[str, tuple[str, Figure]]
 
 def write_run(folder: Path, simulation: Simulation, run: Run, truth: Truth) -> None:
     equations = simulation.controller.equations
+    units = Units(equations)
     _write_log(folder / "run.csv", run, equations.settings["system"])
     _write_thetas(folder, run.labels, run.theta_times, run.thetas)
     run.model.save(folder / "model.yaml")
@@ -45,23 +53,43 @@ def write_run(folder: Path, simulation: Simulation, run: Run, truth: Truth) -> N
         true_theta[run.labels.index(_MASS)] = 0.0
     else:
         fit = Trace.of(log, equations, run.thetas[-1]).compare(run.thetas[-1])
-    history = plots.coefficients(run.labels, run.theta_times, run.thetas, true_theta)
+    history = plots.coefficients(run.labels, run.theta_times, run.thetas, true_theta, units)
+    errors = plots.error_norms(run, truth.theta if truth.complete else None, units)
     figures |= {
-        "tracking": ("Tracking", plots.tracking(run)),
-        "errors": ("Error norms", plots.error_norms(run, truth.theta if truth.complete else None)),
+        "tracking": ("Tracking", plots.tracking(run, units)),
+        "commands": ("Commands", plots.commands(run, _command_limits(equations), units)),
+        "errors": ("Error norms", errors),
         "coefficients": ("Coefficients over time", history),
         **_model_figures(log, equations, run.thetas[-1], fit, None),
     }
     is_poor = run.fault or run.model.status in (Status.POOR_FIT, Status.POORLY_EXCITED)
     page = report(
         f"Simulation of {simulation.name}",
-        [f"After {run.times[-1]:.3g} s: {run.condition}", "Dashed lines are the true values."],
+        [
+            f"After {run.times[-1]:.3g} s: {run.condition}",
+            "Dashed lines are the true values.",
+            units.note,
+        ],
         [run.condition] if is_poor else [],
         str(run.model),
-        coefficient_rows(run.model, truth.model, truth.complete),
+        _with_units(coefficient_rows(run.model, truth.model, truth.complete), units),
+        gain_rows(equations.settings, GAINS + _ARM_GAINS * isinstance(equations, Mechanical)),
         _write_figures(folder, figures),
     )
     (folder / "report.html").write_text(page, encoding="utf-8")
+
+
+def _command_limits(equations: Equations) -> Array:
+    urdf = equations.urdf if isinstance(equations, Mechanical) else None
+    unlimited = np.full(len(equations.settings.inputs()), np.inf)
+    return effort_limit(equations.settings, urdf.effort if urdf else unlimited)
+
+
+def _with_units(rows: Rows, units: Units) -> Rows:
+    column = [units.of_term(equation, term) for equation, term, *_ in rows[1:]]
+    if not any(column):
+        return rows
+    return [[*row, unit] for row, unit in zip(rows, ["unit", *column], strict=True)]
 
 
 def _payload_figure(simulation: Simulation, run: Run) -> Figures:
@@ -77,32 +105,34 @@ def _payload_figure(simulation: Simulation, run: Run) -> Figures:
 
 
 def write_identification(folder: Path, log: Log, found: Identification) -> None:
-    labels = found.equations.terms.labels
+    labels, units = found.equations.terms.labels, Units(found.equations, log.efforts is not None)
     _write_thetas(folder, labels, found.theta_times, found.thetas)
     figures = _model_figures(log, found.equations, found.thetas[-1], found.fit, found.validation)
-    history = plots.coefficients(labels, found.theta_times, found.thetas, None)
+    history = plots.coefficients(labels, found.theta_times, found.thetas, None, units)
     figures["coefficients"] = ("Coefficients over time", history)
     residuals = [
         f"residual on {c.name}: {c.residual:.2%}" for c in (found.fit, found.validation) if c
     ]
     page = report(
         f"Identification from {log.name}",
-        [f"status: {found.model.status}", *residuals, *found.notes],
+        [f"status: {found.model.status}", *residuals, *found.notes, units.note],
         found.warnings,
         str(found.model),
-        coefficient_rows(found.model),
+        _with_units(coefficient_rows(found.model), units),
+        gain_rows(found.equations.settings, _LOG_GAINS),
         _write_figures(folder, figures),
     )
     (folder / "report.html").write_text(page, encoding="utf-8")
 
 
-def write_sweep(folder: Path, rows: Rows, trials: Sequence[Trial]) -> None:
+def write_sweep(folder: Path, rows: Rows, trials: Sequence[Trial], equations: Equations) -> None:
     _write_csv(folder / "sweep.csv", rows)
     names = [f"{rows[0][0]} = {row[0]}" for row in rows[1:]]
     tracking = [(trial.times, trial.tracking_errors) for trial in trials]
     parameters = [(trial.times, trial.parameter_errors) for trial in trials]
+    title = with_unit("tracking error ‖e‖", Units(equations).of("position"))
     figures = {
-        "tracking_error": plots.sweep_errors("tracking error ‖e‖", names, tracking),
+        "tracking_error": plots.sweep_errors(title, names, tracking),
         "parameter_error": plots.sweep_errors("parameter error ‖θ − θ̂‖", names, parameters),
         "confusion": plots.confusion(names, [trial.score for trial in trials]),
     }
@@ -112,8 +142,9 @@ def write_sweep(folder: Path, rows: Rows, trials: Sequence[Trial]) -> None:
 def _model_figures(
     log: Log, equations: Equations, theta: Array, fit: Comparison | None, other: Comparison | None
 ) -> Figures:
+    units = Units(equations, log.efforts is not None)
     figures = {
-        name: (f"{heading}: {comparison.name}", plots.prediction(comparison, equations))
+        name: (f"{heading}: {comparison.name}", plots.prediction(comparison, equations, units))
         for name, heading, comparison in (
             ("prediction", "Measured against predicted", fit),
             ("validation", "Validation", other),
@@ -121,7 +152,7 @@ def _model_figures(
         if comparison is not None
     }
     if curves := friction_curves(log, equations, theta):
-        figures["friction"] = ("Friction curves", plots.friction(curves))
+        figures["friction"] = ("Friction curves", plots.friction(curves, units))
     return figures
 
 

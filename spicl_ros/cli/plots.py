@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from spicl_ros.arrays import Array
+from spicl_ros.cli.units import Units, with_unit
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.identify.trace import Comparison
 from spicl_ros.model.model import LINKS, PAYLOAD
@@ -21,19 +22,47 @@ _MOST_LINES = 10
 _REFERENCE_STYLE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 0.8}
 
 
-def tracking(run: Run) -> Figure:
+def tracking(run: Run, units: Units) -> Figure:
     figure, panels = _panels(run.joints, "time [s]")
     kept = slice(None, None, len(run.times) // _MOST_POINTS + 1)
     for joint, panel in enumerate(panels):
+        unit = units.of("position", run.joints[joint])
+        panel.set_ylabel(with_unit("position", unit) if unit else "state")
         panel.plot(run.times[kept], run.measured[kept, joint], label="measured")
         panel.plot(run.times[kept], run.desired[kept, joint], label="desired", **_REFERENCE_STYLE)
     _legend(panels[0])
     return figure
 
 
-def error_norms(run: Run, true_theta: Array | None) -> Figure:
+def commands(run: Run, limits: Array, units: Units) -> Figure:
+    """A limit is drawn once the command has used half of it."""
     titles = [
-        "tracking error ‖e‖",
+        f"{name}, limit {limit:g}" if math.isfinite(limit) else name
+        for name, limit in zip(run.inputs, limits, strict=True)
+    ]
+    figure, panels = _panels(titles, "time [s]")
+    for place, (panel, values) in enumerate(zip(panels, run.commands.T, strict=False)):
+        panel.plot(*envelope(run.times, values), linewidth=0.8)
+        joint = run.joints[place] if units.are_known else ""
+        panel.set_ylabel(with_unit("command", units.of("effort", joint)))
+        for limit in (-limits[place], limits[place]):
+            if (values / limit).max() > 0.5:
+                panel.axhline(limit, color="C3", linestyle=":")
+    return figure
+
+
+def envelope(times: Array, values: Array) -> tuple[Array, Array]:
+    """Few enough points to draw, with every spike and all chatter kept."""
+    if len(times) <= _MOST_POINTS:
+        return times, values
+    starts = np.arange(0, len(times), math.ceil(2 * len(times) / _MOST_POINTS))
+    ends = [extreme.reduceat(values, starts) for extreme in (np.minimum, np.maximum)]
+    return np.repeat(times[starts], 2), np.column_stack(ends).ravel()
+
+
+def error_norms(run: Run, true_theta: Array | None, units: Units) -> Figure:
+    titles = [
+        with_unit("tracking error ‖e‖", units.of("position")),
         *(["parameter error ‖θ − θ̂‖"] if true_theta is not None else []),
     ]
     figure, panels = _panels(titles, "time [s]")
@@ -47,7 +76,11 @@ def error_norms(run: Run, true_theta: Array | None) -> Figure:
 
 
 def coefficients(
-    labels: Sequence[tuple[str, str]], times: Array, thetas: Array, true_theta: Array | None
+    labels: Sequence[tuple[str, str]],
+    times: Array,
+    thetas: Array,
+    true_theta: Array | None,
+    units: Units,
 ) -> Figure:
     """The final terms in colour, those that came and went in grey, and true values dashed."""
     owners = [owner for owner in dict.fromkeys(owner for owner, _ in labels) if owner != LINKS]
@@ -56,16 +89,20 @@ def coefficients(
     for owner, panel in zip(owners, panels, strict=False):
         own = [i for i, label in enumerate(labels) if label[0] == owner and thetas[:, i].any()]
         named = sorted((i for i in own if thetas[-1, i]), key=lambda i: -abs(thetas[-1, i]))
+        colours = {}
         for place in own:
             if place in named[:_MOST_LINES]:
-                panel.plot(times, thetas[:, place], label=_text(labels[place][1]))
+                name = with_unit(labels[place][1], units.of_term(*labels[place]))
+                (line,) = panel.plot(times, thetas[:, place], label=_text(name))
+                colours[place] = line.get_color()
             else:
                 panel.plot(times, thetas[:, place], color="0.8", zorder=1)
-        expected = [value for value, label in zip(truth, labels, strict=True) if label[0] == owner]
-        for value in filter(None, expected):
-            panel.axhline(value, **_REFERENCE_STYLE)
+        expected = [place for place in np.flatnonzero(truth) if labels[place][0] == owner]
+        for place in expected:
+            panel.axhline(truth[place], **_REFERENCE_STYLE | {"color": colours.get(place, "black")})
+        panel.set_ylabel("coefficient")
         recent = thetas[len(thetas) // 2 if owner == PAYLOAD else -1 :, named]
-        shown = [0.0, *recent.ravel(), *expected]
+        shown = [0.0, *recent.ravel(), *truth[expected]]
         if margin := 0.3 * np.ptp(shown):
             panel.set_ylim(min(shown) - margin, max(shown) + margin)
         _legend(panel)
@@ -80,25 +117,30 @@ def payload(times: Array, weighed: Array, true: Array) -> Figure:
     return figure
 
 
-def prediction(comparison: Comparison, equations: Equations) -> Figure:
+def prediction(comparison: Comparison, equations: Equations, units: Units) -> Figure:
     beyond = "" if equations.relative_to == "zero" else f" beyond {equations.relative_to}"
     quantity = "effort" if equations.settings["system"] == "mechanical" else "drift"
     titles = [f"{joint}: {quantity}{beyond}" for joint in equations.joints]
     figure, panels = _panels(titles, "time [s]")
     for joint, panel in enumerate(panels):
+        unit = units.of("effort", equations.joints[joint]) or "state/s"
+        panel.set_ylabel(with_unit(quantity, unit))
         measured, predicted = comparison.measured[:, joint], comparison.predicted[:, joint]
         panel.plot(comparison.times, measured, label="measured", linewidth=2.5, color="#9ecae1")
         panel.plot(comparison.times, predicted, label="predicted", color="black", linewidth=0.8)
         panel.plot(comparison.times, measured - predicted, label="error", color="C3", linewidth=0.8)
+    if np.isnan(comparison.measured).any():
+        figure.suptitle("Gaps are where a joint may have stuck", x=1.0, ha="right", fontsize=8)
     _legend(panels[0])
     return figure
 
 
-def friction(curves: dict[str, tuple[Array, Array]]) -> Figure:
-    figure, panels = _panels(list(curves), "velocity", columns=min(len(curves), 3))
-    for (speeds, efforts), panel in zip(curves.values(), panels, strict=False):
-        panel.plot(speeds, efforts)
-        panel.set_ylabel("friction effort")
+def friction(curves: dict[str, tuple[Array, Array]], units: Units) -> Figure:
+    figure, panels = _panels(list(curves), "", columns=min(len(curves), 3))
+    for joint, panel in zip(curves, panels, strict=False):
+        panel.plot(*curves[joint])
+        panel.set_xlabel(with_unit("velocity", units.of("velocity", joint)))
+        panel.set_ylabel(with_unit("friction", units.of("effort", joint)))
     return figure
 
 

@@ -31,7 +31,7 @@ def run(options: argparse.Namespace) -> dict[str, Any]:
     base = common.configuration(options)
     configurations = [base.with_overrides({options.name: value}) for value in options.values]
     for configuration in configurations:
-        Simulation(configuration)
+        equations = Simulation(configuration).controller.equations
     common.make_out_folder(options)
     trials: list[Trial] = []
     workers = min(len(configurations), os.cpu_count() or 1)
@@ -48,7 +48,8 @@ def run(options: argparse.Namespace) -> dict[str, Any]:
         print_table(recovery)
     if options.out is not None:
         rows = [left + right[1:] for left, right in zip(errors, recovery, strict=True)]
-        importlib.import_module("spicl_ros.cli.files").write_sweep(options.out, rows, trials)
+        files = importlib.import_module("spicl_ros.cli.files")
+        files.write_sweep(options.out, rows, trials, equations)
         say(f"The three figures and sweep.csv are in {options.out}", stderr=True)
     elif not options.json:
         say("Add --out DIR for the three figures.", stderr=True)
