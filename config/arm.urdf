@@ -1,12 +1,25 @@
 <?xml version="1.0"?>
-<!-- A made-up 6-joint arm with a spherical wrist. It has no meshes: only the dynamics are used. -->
+<!-- A made-up 6-joint arm with a spherical wrist. Its visuals are only for RViz. -->
 <robot name="spicl_arm">
+  <material name="paint"><color rgba="0.88 0.89 0.91 1"/></material>
+  <material name="motor"><color rgba="0.12 0.47 0.71 1"/></material>
+  <material name="steel"><color rgba="0.45 0.47 0.5 1"/></material>
   <link name="base">
     <inertial>
       <origin xyz="0 0 0.06"/>
       <mass value="4.0"/>
       <inertia ixx="0.02" iyy="0.02" izz="0.025" ixy="0" ixz="0" iyz="0"/>
     </inertial>
+    <visual>
+      <origin xyz="0 0 0.015"/>
+      <geometry><cylinder radius="0.12" length="0.03"/></geometry>
+      <material name="steel"/>
+    </visual>
+    <visual>
+      <origin xyz="0 0 0.075"/>
+      <geometry><cylinder radius="0.085" length="0.09"/></geometry>
+      <material name="steel"/>
+    </visual>
   </link>
   <link name="turret">
     <inertial>
@@ -14,6 +27,16 @@
       <mass value="4.2"/>
       <inertia ixx="0.022" iyy="0.02" izz="0.018" ixy="0" ixz="0" iyz="0"/>
     </inertial>
+    <visual>
+      <origin xyz="0 0 0.07"/>
+      <geometry><cylinder radius="0.075" length="0.14"/></geometry>
+      <material name="paint"/>
+    </visual>
+    <visual>
+      <origin xyz="0 0 0.16" rpy="1.5708 0 0"/>
+      <geometry><cylinder radius="0.07" length="0.18"/></geometry>
+      <material name="motor"/>
+    </visual>
   </link>
   <link name="upper_arm">
     <inertial>
@@ -21,6 +44,16 @@
       <mass value="5.5"/>
       <inertia ixx="0.095" iyy="0.095" izz="0.012" ixy="0" ixz="0" iyz="0"/>
     </inertial>
+    <visual>
+      <origin xyz="0 0 0.21"/>
+      <geometry><cylinder radius="0.05" length="0.42"/></geometry>
+      <material name="paint"/>
+    </visual>
+    <visual>
+      <origin xyz="0 0 0.42" rpy="1.5708 0 0"/>
+      <geometry><cylinder radius="0.058" length="0.14"/></geometry>
+      <material name="motor"/>
+    </visual>
   </link>
   <link name="forearm">
     <inertial>
@@ -28,6 +61,11 @@
       <mass value="2.8"/>
       <inertia ixx="0.022" iyy="0.022" izz="0.005" ixy="0" ixz="0" iyz="0"/>
     </inertial>
+    <visual>
+      <origin xyz="0 0 0.1"/>
+      <geometry><cylinder radius="0.045" length="0.2"/></geometry>
+      <material name="paint"/>
+    </visual>
   </link>
   <link name="wrist">
     <inertial>
@@ -35,6 +73,16 @@
       <mass value="1.3"/>
       <inertia ixx="0.005" iyy="0.005" izz="0.002" ixy="0" ixz="0" iyz="0"/>
     </inertial>
+    <visual>
+      <origin xyz="0 0 0.09"/>
+      <geometry><box size="0.05 0.07 0.18"/></geometry>
+      <material name="paint"/>
+    </visual>
+    <visual>
+      <origin xyz="0 0 0.18" rpy="1.5708 0 0"/>
+      <geometry><cylinder radius="0.042" length="0.1"/></geometry>
+      <material name="motor"/>
+    </visual>
   </link>
   <link name="knuckle">
     <inertial>
@@ -42,6 +90,11 @@
       <mass value="0.9"/>
       <inertia ixx="0.0015" iyy="0.0015" izz="0.001" ixy="0" ixz="0" iyz="0"/>
     </inertial>
+    <visual>
+      <origin xyz="0 0 0.04"/>
+      <geometry><cylinder radius="0.032" length="0.08"/></geometry>
+      <material name="paint"/>
+    </visual>
   </link>
   <link name="flange">
     <inertial>
@@ -49,6 +102,21 @@
       <mass value="0.4"/>
       <inertia ixx="0.0004" iyy="0.0004" izz="0.0005" ixy="0" ixz="0" iyz="0"/>
     </inertial>
+    <visual>
+      <origin xyz="0 0 0.015"/>
+      <geometry><box size="0.04 0.11 0.03"/></geometry>
+      <material name="steel"/>
+    </visual>
+    <visual>
+      <origin xyz="0 0.049 0.065"/>
+      <geometry><box size="0.02 0.012 0.07"/></geometry>
+      <material name="steel"/>
+    </visual>
+    <visual>
+      <origin xyz="0 -0.049 0.065"/>
+      <geometry><box size="0.02 0.012 0.07"/></geometry>
+      <material name="steel"/>
+    </visual>
   </link>
   <joint name="base_yaw" type="revolute">
     <parent link="base"/>
