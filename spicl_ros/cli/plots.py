@@ -97,7 +97,7 @@ def coefficients(
                 colours[place] = line.get_color()
             else:
                 panel.plot(times, thetas[:, place], color="0.8", zorder=1)
-        expected = [place for place in np.flatnonzero(truth) if labels[place][0] == owner]
+        expected = [place for place in np.flatnonzero(truth).tolist() if labels[place][0] == owner]
         for place in expected:
             panel.axhline(truth[place], **_REFERENCE_STYLE | {"color": colours.get(place, "black")})
         panel.set_ylabel("coefficient")
