@@ -8,7 +8,7 @@ from typing import Any
 import launch.logging
 from ament_index_python.packages import get_packages_with_prefixes
 from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown, TimerAction
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
 from spicl_ros.nodes.base.transport import avoid_shared_memory
@@ -17,8 +17,6 @@ from spicl_ros.settings.launch_arguments import is_on, unknown_arguments
 from spicl_ros.settings.settings import check_values
 from spicl_ros.settings.shipped import find_config
 from spicl_ros.settings.table import CONTROLLER, GAINS, TABLES
-
-_PANEL_DELAY = 4.0
 
 
 def common_arguments(config: str) -> list[Any]:
@@ -96,9 +94,8 @@ def launch_nodes(
     ]
     if is_on(given, "rqt") and installed("rqt", ["rqt_reconfigure"]):
         selected = f"/{namespace.strip('/')}/{tuned}".replace("//", "/")
-        panel = Node(package="rqt_reconfigure", executable="rqt_reconfigure", arguments=[selected])
-        # The panel lists the nodes once, when it opens.
-        nodes.append(TimerAction(period=_PANEL_DELAY, actions=[panel]))
+        command = [sys.executable, "-m", "spicl_ros.nodes.panel", selected]
+        nodes.append(ExecuteProcess(cmd=command, name="rqt_reconfigure"))
     return nodes
 
 

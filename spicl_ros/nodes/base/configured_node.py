@@ -10,8 +10,8 @@ from rclpy.parameter import Parameter as RosParameter
 
 from spicl_ros.errors import ConfigError
 from spicl_ros.nodes.base.description import with_description
-from spicl_ros.nodes.base.panel import Row, listed
 from spicl_ros.nodes.base.priority import ask_for_priority
+from spicl_ros.nodes.base.rows import Row, listed
 from spicl_ros.settings.parameter import Kind, Parameter
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.settings import check_values
