@@ -51,7 +51,7 @@ setup(
             "ros-std-srvs==5.5.1",
             "ros-trajectory-msgs==5.5.1",
         ],
-        "robot": ["mujoco>=3.3", "pin"],
+        "robot": ["mujoco>=3.3", "pin", "xacro"],
         "bags": ["rosbags"],
         # The launch_testing plugin of a ROS installation aborts pytest 9.
         "test": ["hypothesis", "pytest==8.3.*", "pytest-xdist>=3.2"],

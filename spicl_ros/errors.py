@@ -2,9 +2,13 @@
 
 import difflib
 import importlib
+import os
 from collections.abc import Iterable
 from types import ModuleType
 
+import numpy
+
+_PACKAGED_BY_ROS = ("pinocchio", "rclpy", "xacro")
 _MOST_NAMES_LISTED = 12
 _MOST_CHARACTERS_QUOTED = 60
 
@@ -82,7 +86,18 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
+        package = module.partition(".")[0]
         raise MissingExtraError(
-            f"{purpose} needs '{module}' ({error}): install the '{extra}' extra, "
-            f"with pip install '.[{extra}]' in the spicl_ros checkout"
+            f"{purpose} needs '{package}' ({error}): {_how_to_install(package, extra)}"
         ) from error
+
+
+def _how_to_install(package: str, extra: str) -> str:
+    """Over a ROS, pip must not replace the NumPy that its packages were compiled against."""
+    if not (distribution := os.environ.get("ROS_DISTRO")):
+        return (
+            f"install the '{extra}' extra, with pip install '.[{extra}]' in the spicl_ros checkout"
+        )
+    if package in _PACKAGED_BY_ROS:
+        return f"install ROS's own, as with sudo apt install ros-{distribution}-{package}"
+    return f"pip install {package} numpy=={numpy.__version__}, which keeps ROS's NumPy"

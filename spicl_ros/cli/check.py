@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from spicl_ros.cli import described
 from spicl_ros.cli import options as common
 from spicl_ros.cli.terminal import print_table, print_warnings, say
 from spicl_ros.control.advice import advice
 from spicl_ros.control.controller import Controller
 from spicl_ros.control.holder import Holder
+from spicl_ros.model.urdf_source import needs_topic
+from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.table import CONTROLLER, PLANT, REFERENCE, WATCHDOG
 from spicl_ros.sim.loop import Simulation
 from spicl_ros.sim.plant import make_plant
@@ -22,35 +25,62 @@ _PATH_SAMPLES = 3000
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("config", help=common.CONFIG_HELP)
+    parser.add_argument("--namespace", help="that of the nodes, and of robot_description")
 
 
 def run(options: argparse.Namespace) -> dict[str, Any]:
-    configuration, theorem, rate = common.configuration(options), None, None
+    configuration, namespace = common.configuration(options), options.namespace
+    names = [node for node in (PLANT, REFERENCE, WATCHDOG) if configuration.has(node)]
+    nodes = [configuration.settings(node, namespace) for node in (CONTROLLER, *names)]
+    notes, is_whole = [], True
+    if needs_topic(nodes[0]):
+        nodes[0].joints()
+        text, note = described.from_topic(configuration, namespace)
+        notes, is_whole = [note], bool(text)
+        if is_whole:
+            configuration = described.with_text(configuration, text, nodes)
+        else:
+            configuration = described.with_stand_in(configuration, nodes)
+    controller, rate, theorem = _build(configuration, namespace)
+    warnings = advice(controller.equations, controller.settings, rate, about_the_urdf=is_whole)
+    notes += described.explain(controller) if is_whole else []
+    size = len(controller.theta) if is_whole else None
+    if not options.json:
+        _print(theorem, controller.settings["system"])
+        for note in notes:
+            say(note)
+        print_warnings(warnings)
+        extent = f"with {size} coefficients" if is_whole else "as far as it can be without the URDF"
+        say(f"{configuration.path} is valid, {extent}.", "bold")
+    return {
+        "valid": True,
+        "parameters": size,
+        "coefficients": controller.model.coefficients if is_whole else {},
+        "theorem": theorem and {**asdict(theorem), "holds": theorem.gain_condition_holds},
+        "warnings": warnings,
+        "notes": notes,
+    }
+
+
+def _build(
+    configuration: Configuration, namespace: str | None
+) -> tuple[Controller, float | None, Theorem | None]:
+    """Build what each node would. Gives the states' rate and the theorem where they are known."""
+    theorem, rate = None, None
     if configuration.has(PLANT) and configuration.has(REFERENCE):
-        simulation = Simulation(configuration)
+        simulation = Simulation(configuration, namespace)
         controller, rate = simulation.controller, simulation.plant_settings["rate"]
         if controller.settings["system"] == "first_order":
             theorem = _evaluate(simulation)
     else:
-        controller = Controller(configuration.settings(CONTROLLER))
+        controller = Controller(configuration.settings(CONTROLLER, namespace))
         if configuration.has(PLANT):
-            make_plant(configuration.settings(PLANT))
+            make_plant(configuration.settings(PLANT, namespace))
         if configuration.has(REFERENCE):
-            Reference(configuration.settings(REFERENCE))
+            Reference(configuration.settings(REFERENCE, namespace))
     if configuration.has(WATCHDOG):
-        Holder(configuration.settings(WATCHDOG))
-    size, warnings = len(controller.theta), advice(controller.equations, controller.settings, rate)
-    if not options.json:
-        say(f"{configuration.path} is valid, with {size} coefficients.\n")
-        _print(theorem)
-        print_warnings(warnings)
-    return {
-        "valid": True,
-        "parameters": size,
-        "coefficients": controller.model.coefficients,
-        "theorem": theorem and {**asdict(theorem), "holds": theorem.gain_condition_holds},
-        "warnings": warnings,
-    }
+        Holder(configuration.settings(WATCHDOG, namespace))
+    return controller, rate, theorem
 
 
 def _evaluate(simulation: Simulation) -> Theorem:
@@ -61,9 +91,10 @@ def _evaluate(simulation: Simulation) -> Theorem:
     return Theorem.of(simulation.controller.equations, path, period, start)
 
 
-def _print(theorem: Theorem | None) -> None:
+def _print(theorem: Theorem | None, system: str) -> None:
     if theorem is None:
-        say("Theorem 1 is evaluated for a first-order system with a plant and a reference.")
+        if system == "first_order":
+            say("With a plant and a reference in the file, Theorem 1 would be evaluated too.")
         return
     rows = [
         ("k = λ_min(K)", theorem.k),
@@ -81,8 +112,8 @@ def _print(theorem: Theorem | None) -> None:
         say("The gain condition holds.")
     else:
         say(
-            "The gain condition does not hold. It allows for the worst estimate within "
-            "projection.radius, so it is sufficient and far from necessary."
+            "K is below what the theorem's guarantee asks, as is usual. That allows for the worst "
+            "estimate within projection.radius, so it is sufficient and far from necessary."
         )
     if theorem.ultimate_bound is None:
         say("There is no ultimate bound, since the memory is off or not excited.")

@@ -9,7 +9,7 @@ from typing import Any
 from spicl_ros.cli import options as common
 from spicl_ros.cli.terminal import coefficient_rows, print_table, print_warnings, progress_bar, say
 from spicl_ros.errors import ConfigError, ModelFileError
-from spicl_ros.identify.identification import Identification, identify
+from spicl_ros.identify.identification import Identification, described_joints, identify
 from spicl_ros.logs.log import Choice
 from spicl_ros.logs.reading import read_log
 from spicl_ros.model.model import Model
@@ -29,7 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         meaning = "a column per joint, or a bag's topic" + (signal != "position") * ", or none"
         parser.add_argument(f"--{signal}", **lists, metavar="COLUMN", help=meaning)
     parser.add_argument("--joints", **lists, metavar="NAME", help="pick, order or name the joints")
-    parser.add_argument("--urdf", help="identify only what this URDF does not explain")
+    parser.add_argument(
+        "--urdf", help="identify only what this URDF, or 'FILE.xacro ARG:=VALUE', lacks"
+    )
     parser.add_argument(
         "--terms", **lists, metavar="TERM", help="further terms, such as 'sin(2*q)'"
     )
@@ -41,7 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> dict[str, Any]:
     parameters = _parameters(options)
     signals = {signal: tuple(getattr(options, signal)) for signal in _SIGNALS}
-    choice = Choice(options.time, **signals, joints=parameters.get("joints", ()))
+    joints, others = parameters.get("joints", ()), tuple(described_joints(parameters))
+    choice = Choice(options.time, **signals, joints=joints, others=others)
     _check_save(options)
     common.make_out_folder(options)
     with progress_bar() as show:

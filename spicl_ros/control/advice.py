@@ -18,7 +18,9 @@ _LIKELY_FRICTION_SHARE = 0.03
 _LARGE_ERROR = 0.1
 
 
-def advice(equations: Equations, settings: Settings, rate: float | None) -> list[str]:
+def advice(
+    equations: Equations, settings: Settings, rate: float | None, about_the_urdf: bool = True
+) -> list[str]:
     """`settings` are those in force, and `rate` is that of the states, if it is known."""
     found = []
     if equations.impossible:
@@ -32,7 +34,7 @@ def advice(equations: Equations, settings: Settings, rate: float | None) -> list
         found.append("update.step: explicit steps leave no exact zeros, and need a small gamma")
     if settings["sparsity.weights"] == "uniform" and settings["lambda"] >= 1.0:
         found.append("lambda: with uniform weights, this may hold every coefficient at zero")
-    if isinstance(equations, Mechanical):
+    if about_the_urdf and isinstance(equations, Mechanical):
         found += _about_the_urdf(equations, settings, gain.diagonal())
     return found
 
@@ -69,10 +71,10 @@ def _about_the_urdf(equations: Mechanical, settings: Settings, gains: Array) -> 
             f"{stiffness[joint]:.2g}, which its friction may defeat. "
             + ("Add the rotor to it, or set it to 0" if is_given[joint] else "Raise K")
         )
-    for name in urdf.misplaced:
+    for name in (each.name for each in urdf.others if not each.lower <= 0.0 <= each.upper):
         yield (
-            f"joints: {quote(name)} is not listed, so it is assumed at 0, which is outside its "
-            "limits. The gravity torque may be wrong"
+            f"joints: {quote(name)} is not listed. Unless the joint states have it, it is assumed "
+            "at 0, which is outside its limits, and the gravity torque may be wrong"
         )
     if equations.leaves_out_gravity:
         return

@@ -41,6 +41,7 @@ class Controller:
         self.inputs = settings.inputs()
         self._law = make_law(settings)
         self.equations = self._law.equations
+        self.other_joints = self._law.others.names if self._law.others else ()
         self._estimator = Estimator(self.equations.problem, settings)
         self._scheduler = Scheduler(self._law, self._estimator, settings)
         self._cycle = Cycle(self._law, self._scheduler, settings)

@@ -28,6 +28,7 @@ class Cycle:
     def __init__(self, law: Law, scheduler: Scheduler, settings: Settings) -> None:
         joints, self._inputs = settings.joints(), len(settings.inputs())
         self._law, self._scheduler, self._touch = law, scheduler, law.touch
+        self._others = law.others
         self.learns: bool = settings["learn"]
         self.limits = Limits(settings, law.bounds.effort)
         self.modes = Modes(settings["enabled"])
@@ -126,7 +127,7 @@ class Cycle:
         if limited := applied != values:
             self.counts["limited_commands"] += 1
         self._law.apply(command, limited)
-        if self.learns:
+        if self.learns and not (self._others and self._others.is_shaking):
             self._scheduler.record(t, applied, fields, limited)
         else:
             self._scheduler.interrupt()

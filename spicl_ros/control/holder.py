@@ -25,6 +25,7 @@ class Holder:
         settings = _controller_settings(watchdog)
         self._law = make_law(settings)
         self._law.use(self._law.equations.problem.start)
+        self.other_joints = self._law.others.names if self._law.others else ()
         self._limits = Limits(settings, self._law.bounds.effort)
         self._intake, self._hold = Intake(self._law), Hold(self._law)
         self._measured: Measurement | None = None

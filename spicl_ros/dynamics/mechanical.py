@@ -30,6 +30,7 @@ _RARE_PRICE = 4.0
 # Between terms that explain as much, the one that grows least with speed wins.
 _PRICES = {"sign(v)": 1.0, "v": 1.3, "a": 1.3, "abs(load)*sign(v)": 1.6, _LOW_SPEED_TERM: 2.0}
 _SMALLEST_SHARE = 3e-3
+_WEIGHTY_SHARE = 0.1
 _TOLERANCE = 0.15
 _BACKGROUND_SHARE = 0.3
 _CHANGE_SECONDS = 12.0
@@ -102,6 +103,14 @@ class Mechanical(Equations):
             raise ConfigError(
                 f"known_payload: is in kg, and this arm holds about {self.largest_payload.mass:.3g}"
             )
+
+    @property
+    def weighty_others(self) -> list[str]:
+        """The joints that are not controlled, and whose positions matter to the gravity torque."""
+        if self.body is None or self.leaves_out_gravity:
+            return []
+        enough = _WEIGHTY_SHARE * self.body.largest_gravity.max()
+        return [name for name, sway in self.body.sway.items() if sway.max() > enough + 1e-9]
 
     def batch(
         self,

@@ -6,8 +6,9 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from spicl_ros.arrays import Array
+from spicl_ros.arrays import Array, Floats
 from spicl_ros.dynamics.possible import SCALE, Body
+from spicl_ros.dynamics.stance import Stance, carrier_of
 from spicl_ros.dynamics.terms import Label
 from spicl_ros.errors import ConfigError, import_extra
 from spicl_ros.model.model import LINKS, PAYLOAD
@@ -16,7 +17,9 @@ from spicl_ros.model.urdf import Urdf
 INERTIAL_PARAMETERS = ("mass", "mx", "my", "mz", "Ixx", "Ixy", "Iyy", "Ixz", "Iyz", "Izz")
 """A body's mass, first moments and inertia, about its joint's frame, in Pinocchio's order."""
 
-_POSES = 60
+_POSES, _SWAY_POSES = 60, 10
+_QUIET_SPEED = 0.05
+"""Of a joint that drags on the arm with as much inertia as the arm's heaviest joint has."""
 _SMALLEST_NEW_PART = 1e-4
 _LONGEST_TOOL = 0.5
 """Metres past `payload_link`. A larger arm may carry a tool of half its own length."""
@@ -27,7 +30,8 @@ class RigidBody:
 
     θ corrects π along the columns of `basis`, and `labels` are their names: the payload's; a
     base set for the links, which leaves out whatever earlier columns already span; and last the
-    scale of each link that has a mass.
+    scale of each link that has a mass. Those are chosen with the URDF's other joints at 0, so a
+    saved model fits wherever they stand.
     """
 
     def __init__(self, urdf: Urdf) -> None:
@@ -43,7 +47,7 @@ class RigidBody:
         self._gravity, self._crba = pinocchio.computeGeneralizedGravity, pinocchio.crba
         self.nominal = np.concatenate([body.toDynamicParameters() for body in model.inertias[1:]])
         self._in_use = self.nominal.reshape(-1, 10)
-        self.is_corrected = False
+        self.is_corrected, self._last_corrections = False, np.zeros(0)
         self._size = len(urdf.lower)
         self._spread, self._offset = np.zeros((model.nv, self._size)), np.zeros(model.nv)
         for joint, leader, factor, offset in urdf.couplings:
@@ -52,7 +56,7 @@ class RigidBody:
         self._is_lower = np.tri(model.nv, k=-1, dtype=bool)
         self._is_plain = np.array_equal(self._spread, np.eye(self._size))
         frame = model.frames[model.getFrameId(urdf.payload_link, pinocchio.BODY)]
-        carrier = frame.parentJoint if hasattr(frame, "parentJoint") else frame.parent
+        carrier = carrier_of(frame)
         if not carrier:
             raise ConfigError(f"payload_link: no controlled joint moves '{urdf.payload_link}'")
         motions = self._random_motions()
@@ -69,6 +73,26 @@ class RigidBody:
         """From `payload_link`'s frame to that of the joint which carries it, shape (4, 4)."""
         self._frame, self._local = model.getFrameId(frame.name, frame.type), pinocchio.LOCAL
         self._jacobian = pinocchio.computeFrameJacobian
+        self._scales = {body + 1: len(columns) + i for i, body in enumerate(bodies.tolist())}
+        self._stance = Stance(pinocchio, urdf, model, self._frame) if urdf.others else None
+        self.sway = self._sway()
+        """For each of the URDF's others, the most that it changes each joint's gravity torque."""
+
+    def place(self, others: Floats) -> None:
+        """Stand the joints of `Urdf.others` at these positions. NaN, not known, is taken as 0."""
+        if self._stance is None:
+            return
+        reshaped = self._stance.take(others, self._corrections)
+        if reshaped:
+            self.nominal = self.nominal.copy()
+            self.hand = self._model.frames[self._frame].placement.homogeneous
+        for body in reshaped:
+            rows = slice(10 * body - 10, 10 * body)
+            self.nominal[rows] = self._model.inertias[body].toDynamicParameters()
+            if body in self._scales:
+                self.basis[rows, self._scales[body]] = self.nominal[rows]
+        if reshaped and self.is_corrected:
+            self.correct(self._last_corrections)
 
     def regressor(self, q: Array, v: Array, a: Array) -> Array:
         """Shape (n, 10·bodies)."""
@@ -80,7 +104,7 @@ class RigidBody:
     def correct(self, corrections: Array) -> None:
         """Give `correction` its parameters, one for each of `labels`."""
         bodies = self.basis.dot(corrections).reshape(-1, 10)
-        self.is_corrected = bool(corrections.any())
+        self.is_corrected, self._last_corrections = bool(corrections.any()), corrections
         for body in np.flatnonzero((bodies != self._in_use).any(axis=1)).tolist():
             mass, *moments = bodies[body].tolist()
             # Pinocchio divides by the mass.
@@ -145,6 +169,27 @@ class RigidBody:
             _LONGEST_TOOL, sum(offsets[joint] for joint in model.supports[self._carrier]) / 2
         )
         return {**found, PAYLOAD: Body(float(heaviest), max(carrier.reach, self._flange + tool))}
+
+    @cached_property
+    def quiet_speeds(self) -> Floats:
+        """Of each of the URDF's others. Any slower, and its motion hardly stirs the arm."""
+        if self._stance is None:
+            return []
+        poses = self._poses[:_SWAY_POSES] @ self._spread.T + self._offset
+        drag = np.abs([self._spread.T @ self._stance.drag(q) for q in poses]).max(axis=(0, 1))
+        return (_QUIET_SPEED * self.inertia.max() / (drag + 1e-12)).tolist()
+
+    def _sway(self) -> dict[str, Array]:
+        others, poses, found = self._urdf.others, self._poses[:_SWAY_POSES], {}
+        at_zero = np.array(list(map(self.gravity, poses)))
+        for joint in others:
+            changes = []
+            for end in np.linspace(max(joint.lower, -np.pi), min(joint.upper, np.pi), 4).tolist():
+                self.place([end if each is joint else np.nan for each in others])
+                changes.append(list(map(self.gravity, poses)) - at_zero)
+            found[joint.name] = np.abs(changes).max(axis=(0, 1))
+        self.place([np.nan] * len(others))
+        return found
 
     def _link(self, body: int) -> str:
         return self._urdf.child_link(self._model.names[body + 1])

@@ -10,6 +10,7 @@ from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.first_order import FirstOrder
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.dynamics.strides import Strider
+from spicl_ros.identify.stances import stand
 from spicl_ros.learning.pieces import finish
 from spicl_ros.learning.windows.window import Batch
 from spicl_ros.logs.log import Log
@@ -52,6 +53,10 @@ def batches(
         )
         edges = np.unique([*np.searchsorted(times, marks), len(times) - 1]) + first
         for start, stop in pairwise(edges[edges < end].tolist()):
+            if log.is_shaken is not None and log.is_shaken[start : stop + 1].any():
+                yield stop, None
+                strider.restart()
+                continue
             batch = _batch(log, equations, strider, slice(start, stop + 1), in_use())
             if batch is not None:
                 yield stop, batch
@@ -74,6 +79,7 @@ def _batch(
     strides = strider.add(durations, positions, velocities, efforts)
     if strides is None:
         return None
+    stand(log, equations, rows.start)
     lacks_gravity = equations.leaves_out_gravity and not log.effort_includes_gravity
     batch = finish(equations.batch(strides, theta, lacks_gravity, log.trusts_reversals))
     if is_free(log, equations):

@@ -5,6 +5,7 @@ from scipy.linalg import block_diag
 
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.mechanical import Mechanical
+from spicl_ros.identify.stances import stand
 from spicl_ros.logs.log import Log
 from spicl_ros.model.model import PAYLOAD
 
@@ -26,10 +27,14 @@ def includes_gravity(log: Log, equations: Equations) -> bool:
     poses, rest = log.positions[rows].astype(float), np.zeros(len(log.joints))
     payload = body.basis[:, [owner == PAYLOAD for owner, _ in body.labels]]
     moves = poses - log.positions[rows - 1]
-    loads = np.vstack([body.regressor(q, rest, rest) @ payload for q in poses])
+    loads, torques = [], []
+    for row, q in zip(rows.tolist(), poses, strict=True):
+        stand(log, equations, row)
+        loads.append(body.regressor(q, rest, rest) @ payload)
+        torques.append(body.gravity(q))
     friction = np.vstack([block_diag(*np.c_[np.sign(move), move]) for move in moves])
-    gravity, effort = np.concatenate(list(map(body.gravity, poses))), log.efforts[rows].ravel()
-    others = np.hstack([loads, friction])
+    gravity, effort = np.concatenate(torques), log.efforts[rows].ravel()
+    others = np.hstack([np.vstack(loads), friction])
     if not (np.isfinite(others).all() and np.isfinite(effort).all()):
         return False
     own = gravity - others @ np.linalg.lstsq(others, gravity, rcond=None)[0]

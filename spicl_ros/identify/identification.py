@@ -10,19 +10,20 @@ import numpy as np
 from spicl_ros.arrays import Array
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.systems import make_equations
-from spicl_ros.errors import LogError
+from spicl_ros.errors import ConfigError, LogError
 from spicl_ros.identify.batches import batches, is_free, runs, usual_step
 from spicl_ros.identify.doubts import doubts
 from spicl_ros.identify.friction import top_speeds
 from spicl_ros.identify.gravity import includes_gravity
+from spicl_ros.identify.stances import with_stances
 from spicl_ros.identify.trace import Comparison, Trace
 from spicl_ros.learning.estimator import Estimator
 from spicl_ros.learning.pieces import finish
 from spicl_ros.learning.verdict import Verdict
 from spicl_ros.logs.log import Log, Progress, no_progress
 from spicl_ros.model.model import Model
-from spicl_ros.model.urdf import driven_joints
-from spicl_ros.settings.settings import Settings
+from spicl_ros.model.urdf import description, driven_joints
+from spicl_ros.settings.settings import Settings, check_values
 from spicl_ros.settings.table import CONTROLLER
 
 _MECHANICAL_WINDOW = 0.1
@@ -58,8 +59,9 @@ def identify(
     progress: Progress = no_progress,
 ) -> Identification:
     """`parameters` are the controller's. Those that are not given are chosen to suit the log."""
-    log = _with_urdf_names(log, str((parameters or {}).get("urdf", "")))
+    log = _with_urdf_names(log, parameters or {})
     equations = make_equations(_settings(log, parameters or {}))
+    log = with_stances(log, equations)
     system, notes = equations.settings["system"], list(log.notes)
     if includes_gravity(log, equations):
         log = replace(log, effort_includes_gravity=True)
@@ -74,6 +76,7 @@ def identify(
     checked = None
     if validation is not None:
         _check_alike(log, validation)
+        validation = with_stances(validation, equations)
         validation = replace(
             validation,
             effort_is_held=log.effort_is_held,
@@ -165,9 +168,18 @@ def _first_guess(log: Log, equations: Equations, seconds: float) -> Array:
     return estimator.verdict.fitted
 
 
-def _with_urdf_names(log: Log, urdf: str) -> Log:
+def described_joints(parameters: Mapping[str, object]) -> list[str]:
+    """Those of the URDF that `parameters` give, if any."""
+    text, name = description(check_values(CONTROLLER, parameters))
+    try:
+        return driven_joints(text) if text else []
+    except ConfigError as error:
+        raise ConfigError(f"{name}: {error}") from None
+
+
+def _with_urdf_names(log: Log, given: Mapping[str, object]) -> Log:
     """Columns such as q1, q2, ... stand for the URDF's joints, if there are as many."""
-    names = driven_joints(urdf) if urdf else []
+    names = described_joints(given)
     if len(names) != len(log.joints) or set(names) & set(log.joints):
         return log
     pairs = ", ".join(f"{own} is {name}" for own, name in zip(log.joints, names, strict=True))

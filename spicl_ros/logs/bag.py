@@ -50,10 +50,14 @@ class _Bag:
     def log(self, name: str, choice: Choice) -> Log:
         topic = self._state_topic(choice)
         joints = choice.joints or self._joints(topic)
-        received, times, positions, velocities, efforts = self._joint_states(topic, joints)
+        others = tuple(name for name in choice.others if name not in joints)
+        received, times, positions, velocities, efforts, *rest = self._joint_states(
+            topic, joints, others
+        )
         if not len(times):
             raise LogError(f"no message on {topic} has all of the joints {', '.join(joints)}")
         log = Log(name, joints, times, positions, velocities, efforts)
+        log.others = dict(zip(others, rest, strict=True))
         log.notes = [f"positions and velocities: {topic}", "time: its header stamps"]
         if not np.ptp(times):
             log.times, log.notes[1] = received, "time: when the bag received each message"
@@ -122,17 +126,27 @@ class _Bag:
         messages = islice(self._messages(topic), _MESSAGES_SAMPLED)
         return tuple(max((message.name for _, message in messages), key=len))
 
-    def _joint_states(self, topic: str, joints: tuple[str, ...]) -> list[Array]:
-        """When each was received, its stamp, and its positions, velocities and efforts."""
+    def _joint_states(
+        self, topic: str, joints: tuple[str, ...], others: tuple[str, ...] = ()
+    ) -> list[Array]:
+        """When each was received, its stamp, and its positions, velocities and efforts.
+
+        Then the position of each of the `others`, as any message has given it since the last.
+        """
         count = sum(c.msgcount for c in self._reader.connections if c.topic == topic)
-        check_size(count * (3 * len(joints) + 1))
+        check_size(count * (3 * len(joints) + len(others) + 1))
         clocks = Rows(2, exact=True)
         fields = [Rows(len(joints), exact=field == "position") for field in _FIELDS]
         names, order, missing = None, [], np.full(len(joints), np.nan)
+        aside, heard = Rows(len(others), exact=False), np.full(len(others), np.nan)
         for received, message in self._messages(topic):
             if message.name != names:
                 names = message.name
                 order = [names.index(joint) for joint in joints if joint in names]
+                present = [place for place, joint in enumerate(others) if joint in names]
+                sources = [names.index(others[place]) for place in present]
+            if present and len(message.position) == len(message.name):
+                heard[present] = message.position[sources]
             if len(order) == len(joints):
                 stamp = message.header.stamp.sec * 10**9 + message.header.stamp.nanosec
                 self._origin = stamp if self._origin is None else self._origin
@@ -140,7 +154,10 @@ class _Bag:
                 for field, rows in zip(_FIELDS, fields, strict=True):
                     values = getattr(message, field)
                     rows.extend(values[order] if len(values) == len(message.name) else missing)
-        return [*clocks.array().T, *(rows.array() for rows in fields)]
+                if others:
+                    aside.extend(heard)
+                    heard[:] = np.nan
+        return [*clocks.array().T, *(rows.array() for rows in fields), *aside.array().T]
 
     def _commands(self, topic: str, log: Log, states_received: Array) -> Array:
         """The mean command from each state to the next."""

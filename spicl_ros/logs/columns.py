@@ -31,10 +31,11 @@ class Columns:
     velocity: list[Column]
     effort: list[Column]
     system: str
+    others: dict[str, Column]
 
     @property
     def signals(self) -> list[Column]:
-        return [*self.position, *self.velocity, *self.effort]
+        return [*self.position, *self.velocity, *self.effort, *self.others.values()]
 
     @property
     def effort_is_held(self) -> bool:
@@ -90,7 +91,12 @@ def choose_columns(titles: Sequence[str], choice: Choice) -> Columns:
     )
     system = "first_order" if is_state and not velocity else "mechanical"
     effort = effort or header.paired("effort", position, every_key, is_state)
-    return Columns(choice.joints or tuple(joints), times[0], position, velocity, effort, system)
+    names = choice.joints or tuple(joints)
+    unused = [
+        c for c in header.recognised("position") + header.named("position") if c not in position
+    ]
+    others = {_joint(c): c for c in unused if _joint(c) in set(choice.others) - set(names)}
+    return Columns(names, times[0], position, velocity, effort, system, others)
 
 
 class _Header:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from spicl_ros.arrays import Array
+from spicl_ros.arrays import Array, Mask
 from spicl_ros.errors import LogError
 
 MOST_VALUES = 200_000_000
@@ -24,13 +24,17 @@ def check_size(values: float) -> None:
 
 @dataclass(frozen=True)
 class Choice:
-    """What the user named: columns of a table, or topics of a bag. The rest is recognised."""
+    """What the user named: columns of a table, or topics of a bag. The rest is recognised.
+
+    `others` are joints whose positions are wanted too, if the file has them.
+    """
 
     time: str = ""
     position: tuple[str, ...] = ()
     velocity: tuple[str, ...] = ()
     effort: tuple[str, ...] = ()
     joints: tuple[str, ...] = ()
+    others: tuple[str, ...] = ()
 
 
 @dataclass
@@ -41,6 +45,8 @@ class Log:
     trusts_reversals: a joint that turns round without resting is taken not to stick.
     effort_includes_gravity: it does although the driver adds gravity, as a torque sensor's does.
     system: what the names suggest.
+    others: the positions of further joints, each (samples,), with NaN where there is no reading.
+    stances, is_shaken: where a URDF's other joints stood, (samples, k), and whether they moved.
     notes say how the file was read, and warnings what of it could not be used.
     """
 
@@ -56,3 +62,6 @@ class Log:
     effort_includes_gravity: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    others: dict[str, Array] = field(default_factory=dict)
+    stances: Array | None = None
+    is_shaken: Mask | None = None

@@ -50,6 +50,8 @@ def _tidy(log: Log) -> None:
         if (values := getattr(log, name)) is not None:
             _fill(log, name, values, complete)
             complete &= _usable(values)
+    for values in log.others.values():
+        _hand_on(values, complete)
     _keep(log, complete, "lack a value")
     in_order = _in_order(log.times)
     if in_order.mean() < 0.2:
@@ -86,6 +88,7 @@ def _select(log: Log, rows: Mask | slice) -> None:
     for name in ("times", "positions", "velocities", "efforts"):
         if (values := getattr(log, name)) is not None:
             setattr(log, name, values[rows])
+    log.others = {name: values[rows] for name, values in log.others.items()}
 
 
 def _fill(log: Log, name: str, values: Array, needed: Mask) -> None:
@@ -107,6 +110,15 @@ def _fill(log: Log, name: str, values: Array, needed: Mask) -> None:
         filled += int(short.sum())
     if filled:
         log.warnings.append(f"filled {filled} missing {name} from their neighbours")
+
+
+def _hand_on(values: Array, kept: Mask) -> None:
+    """A reading in a row of its own, as another publisher's is, goes to the next that is kept."""
+    lone, rows = np.flatnonzero(~np.isnan(values) & ~kept), np.flatnonzero(kept)
+    following = np.searchsorted(rows, lone)
+    lone, targets = lone[following < len(rows)], rows[following[following < len(rows)]]
+    is_free = np.isnan(values[targets])
+    values[targets[is_free]] = values[lone[is_free]]
 
 
 def _in_order(times: Array) -> Mask:

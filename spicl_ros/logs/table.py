@@ -31,8 +31,11 @@ def read_table(path: Path, choice: Choice, progress: Progress) -> Log:
         dialect = Dialect.of(sample)
         columns = choose_columns(dialect.titles, choice)
         reader = _RowReader(dialect, columns, sample[dialect.first_row :])
-        widths = [1, *map(len, (columns.position, columns.velocity, columns.effort))]
-        times, positions, velocities, efforts = stores = [
+        widths = [
+            1,
+            *map(len, (columns.position, columns.velocity, columns.effort, columns.others)),
+        ]
+        times, positions, velocities, efforts, others = stores = [
             Rows(width, exact=place < 2) for place, width in enumerate(widths)
         ]
         lines, before = chain(sample[dialect.first_row :], lines), dialect.first_row
@@ -64,6 +67,7 @@ def read_table(path: Path, choice: Choice, progress: Progress) -> Log:
         columns.system,
         notes=notes,
         warnings=columns.warnings(),
+        others=dict(zip(columns.others, others.array().T, strict=True)),
     )
 
 

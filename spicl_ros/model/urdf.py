@@ -2,9 +2,8 @@
 
 import copy
 import math
-from collections.abc import Sequence
-from pathlib import Path
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -12,16 +11,16 @@ import numpy as np
 
 from spicl_ros.arrays import Array
 from spicl_ros.errors import ConfigError, quote, suggest
-from spicl_ros.model.urdf_checks import check_joint, check_link
+from spicl_ros.model.urdf_checks import UNEXPANDED, check_joint, check_link
+from spicl_ros.model.urdf_file import check_size, read_urdf
 from spicl_ros.settings.settings import Settings
 
-MOST_BYTES = 10_000_000
 _MOVABLE = ("revolute", "continuous", "prismatic")
 _UNBOUNDED = {"lower": "-1e9", "upper": "1e9", "effort": "0", "velocity": "0"}
 
 
 class Coupling(NamedTuple):
-    """A joint that moves: its position is `factor` times a controlled one's, plus `offset`."""
+    """A joint that moves: its position is `factor` times its leader's, plus `offset`."""
 
     joint: str
     leader: int
@@ -29,11 +28,21 @@ class Coupling(NamedTuple):
     offset: float
 
 
+class OtherJoint(NamedTuple):
+    """A joint that is not controlled, and that carries the controlled ones or rides on them."""
+
+    name: str
+    is_rotary: bool
+    lower: float
+    upper: float
+    speed: float
+
+
 class Urdf:
-    """Meshes are dropped, joints that nothing drives are fixed at zero, and mimics follow.
+    """Meshes are dropped, mimics follow, and joints that nothing drives are fixed.
 
     `lower`, `upper`, `speed` and `effort` are the controlled joints' limits, or infinity.
-    `misplaced` names the joints, among or before those that move, that cannot stand at zero.
+    `couplings` say what the controlled joints move, and `followers` what the `others` do.
     """
 
     def __init__(self, source: str | bytes, joints: Sequence[str], payload_link: str = "") -> None:
@@ -45,12 +54,19 @@ class Urdf:
             if name not in movable:
                 raise ConfigError(f"has no movable joint {quote(name)}; {suggest(name, movable)}")
         self._parents = {self._link(joint, "child"): joint for joint in self._joints.values()}
-        self.couplings = [found for name in movable if (found := self._coupling(name, joints))]
+        self.couplings = self._coupled(movable, joints)
         controlled = [self._joints[name] for name in joints]
         self.is_rotary = np.array([joint.get("type") != "prismatic" for joint in controlled])
         self.is_continuous = np.array([joint.get("type") == "continuous" for joint in controlled])
         self.lower, self.upper, self.speed, self.effort = np.array(list(map(_limits, controlled))).T
-        self.misplaced = self._check_what_moves(movable)
+        idle = self._check_what_moves(movable)
+        leaders = [name for name in movable if self._joints[name].find("mimic") is None]
+        leaders = [leaders[i] for i in sorted({c.leader for c in self._coupled(idle, leaders)})]
+        self.followers = self._coupled(idle, leaders)
+        self.others = [
+            OtherJoint(name, joint.get("type") != "prismatic", *_limits(joint)[:3])
+            for name, joint in ((name, self._joints[name]) for name in leaders)
+        ]
         children = [self._link(joint, "child") for joint in controlled]
         self.payload_link = payload_link or max(children, key=lambda link: len(self._chain(link)))
         if self.payload_link not in self._links:
@@ -61,23 +77,21 @@ class Urdf:
     @classmethod
     def from_settings(cls, settings: Settings) -> "Urdf | None":
         """From `urdf` or `robot_description`, whichever is set."""
-        path, source = settings["urdf"], settings["robot_description"]
-        if path and source:
-            raise ConfigError("urdf and robot_description are both set; keep one")
-        if not (path or source):
+        if not (settings["urdf"] or settings["robot_description"]):
             return None
-        joints, name = settings.joints(), f"urdf: {path}" if path else "robot_description"
+        joints, (text, name) = settings.joints(), description(settings)
         try:
-            return cls(_read(path) if path else source, joints, settings.get("payload_link", ""))
+            return cls(text, joints, settings.get("payload_link", ""))
         except ConfigError as error:
             raise ConfigError(f"{name}: {error}") from None
 
     def child_link(self, joint: str) -> str:
         return self._link(self._joints[joint], "child")
 
-    def element(self) -> Element:
+    def element(self, with_others: bool = False) -> Element:
         """The reduced URDF, with only revolute, prismatic and fixed joints."""
-        robot, moving = Element("robot", name="robot"), {each.joint for each in self.couplings}
+        robot, driven = Element("robot", name="robot"), {each.joint for each in self.couplings}
+        moving = driven | {each.joint for each in self.followers if with_others}
         for name, link in self._links.items():
             ElementTree.SubElement(robot, "link", name=name).extend(link.findall("inertial"))
         for name, joint in self._joints.items():
@@ -85,7 +99,8 @@ class Urdf:
             reduced = ElementTree.SubElement(
                 robot, "joint", name=name, type=kind.replace("continuous", "revolute")
             )
-            kept = ("parent", "child", "origin", *(("axis", "dynamics") * (name in moving)))
+            kept = ["parent", "child", "origin"]
+            kept += ["axis"] * (name in moving) + ["dynamics"] * (name in driven)
             reduced.extend(part for part in joint if part.tag in kept)
             if name in moving:
                 lower, upper = _limits(joint)[:2]
@@ -111,7 +126,7 @@ class Urdf:
         return chain
 
     def _check_what_moves(self, movable: list[str]) -> list[str]:
-        """Refuse dynamics that would be lost, and give `misplaced`."""
+        """Refuse dynamics that would be lost, and give the joints that bear on them undriven."""
         driven = {each.joint for each in self.couplings}
         below: dict[str, list[str]] = {}
         for name, joint in self._joints.items():
@@ -127,8 +142,11 @@ class Urdf:
                 check_joint(joint)
             if name in moved:
                 check_link(self._links[self.child_link(name)])
-        spans = {name: _limits(self._joints[name]) for name in involved & set(movable) - driven}
-        return sorted(name for name, span in spans.items() if not span[0] <= 0.0 <= span[1])
+        idle = involved - driven
+        return [name for name in movable if name in idle and _has_axis(self._joints[name])]
+
+    def _coupled(self, names: Sequence[str], leaders: Sequence[str]) -> list[Coupling]:
+        return [found for name in names if (found := self._coupling(name, leaders))]
 
     def _coupling(self, name: str, controlled: Sequence[str]) -> Coupling | None:
         leader, factor, offset = name, 1.0, 0.0
@@ -150,27 +168,26 @@ def effort_limit(settings: Settings, urdf_limit: Array) -> Array:
     return np.where(command > 0.0, command, urdf_limit)
 
 
-def driven_joints(path: str) -> list[str]:
-    """A file's movable joints that mimic no other, in its order. Empty if it cannot be read."""
+def description(settings: Mapping[str, Any]) -> tuple[str, str]:
+    """The URDF's text, from `urdf` or `robot_description` or else empty, and its name in errors."""
+    path, text = settings.get("urdf"), settings.get("robot_description", "")
+    if path and text:
+        raise ConfigError("urdf and robot_description are both set; keep one")
     try:
-        joints = _parse(_read(path)).findall("joint")
-    except ConfigError:
-        return []
+        return (read_urdf(path), f"urdf: {path}") if path else (text, "robot_description")
+    except ConfigError as error:
+        raise ConfigError(f"urdf: {path}: {error}") from None
+
+
+def driven_joints(text: str) -> list[str]:
+    """A description's movable joints that mimic no other, in its order."""
+    joints = _parse(text).findall("joint")
     driven = (j for j in joints if j.get("type") in _MOVABLE and j.find("mimic") is None)
     return [joint.get("name", "") for joint in driven]
 
 
-def _read(path: str) -> bytes:
-    try:
-        with Path(path).expanduser().open("rb") as file:
-            return file.read(MOST_BYTES + 1)
-    except OSError as error:
-        raise ConfigError(f"cannot be read: {error.strerror}") from None
-
-
 def _parse(source: str | bytes) -> Element:
-    if len(source) > MOST_BYTES:
-        raise ConfigError(f"is larger than the limit of {MOST_BYTES} bytes")
+    check_size(source)
     try:
         root = ElementTree.fromstring(source.strip() if isinstance(source, str) else source)
     except (ElementTree.ParseError, ValueError, LookupError) as error:
@@ -178,8 +195,13 @@ def _parse(source: str | bytes) -> Element:
     if root.tag != "robot":
         raise ConfigError(f"is not a URDF: it begins with {quote(root.tag)}, not 'robot'")
     if any("xacro" in child.tag for child in root):
-        raise ConfigError("holds xacro macros; expand it first, with the xacro command")
+        raise ConfigError(UNEXPANDED)
     return root
+
+
+def _has_axis(joint: Element) -> bool:
+    axis = joint.find("axis")
+    return axis is None or any(map(float, axis.get("xyz", "1").split()))
 
 
 def _limits(joint: Element) -> tuple[float, float, float, float]:

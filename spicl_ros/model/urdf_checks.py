@@ -5,6 +5,7 @@ from xml.etree.ElementTree import Element
 
 from spicl_ros.errors import ConfigError, quote
 
+UNEXPANDED = "holds xacro macros, which are expanded only in a urdf file named *.xacro"
 _INERTIA = ("ixx", "ixy", "ixz", "iyy", "iyz", "izz")
 _WITHOUT_DYNAMICS = ("visual", "collision")
 
@@ -34,7 +35,7 @@ def check_joint(joint: Element) -> None:
 def _refuse_macros(element: Element) -> None:
     parts = (part for part in element if part.tag not in _WITHOUT_DYNAMICS)
     if any("xacro" in inner.tag for part in parts for inner in part.iter()):
-        raise ConfigError("holds xacro macros; expand the file first, with the xacro command")
+        raise ConfigError(UNEXPANDED)
 
 
 def _check_vectors(element: Element) -> None:

@@ -57,7 +57,7 @@ class ControllerNode(ConfiguredNode):
         self._inbox = inbox
         Manager(self, self._forward.name, lambda: self.settings["enabled"], inbox.stand_by)
         self.create_subscription(JointTrajectory, "~/joint_trajectory", inbox.receive, 10)
-        self._states = StateFeed(self, self._on_state)
+        self._states = StateFeed(self, self._on_state, controller.other_joints)
         self.every(BLIND_PERIOD, self._check_states)
         self._offer("~/reset", controller.reset, "back to the starting model")
         self._offer("~/clear_fault", self._clear_fault, "no fault remains")

@@ -65,7 +65,7 @@ class WatchdogNode(ConfiguredNode):
             DiagnosticArray, f"{CONTROLLER}/coefficients", self._on_coefficients, LATCHED_QOS
         )
         self.create_subscription(Bool, GRAVITY_TOPIC, self._on_gravity, LATCHED_QOS)
-        self._states = StateFeed(self, self._on_state)
+        self._states = StateFeed(self, self._on_state, self._holder.other_joints)
         self.create_subscription(Empty, "~/release", self._on_release, STATES_QOS)
         self.every(BLIND_PERIOD, self._check_states)
         self.every(READINESS_PERIOD, lambda: readiness.publish(String(data=self._readiness())))

@@ -1,5 +1,6 @@
 """A ROS parameter file, read strictly: ROS itself ignores a misspelt key or node name."""
 
+import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ from spicl_ros.settings.table import CONTROLLER, SHARED, TABLES
 from spicl_ros.settings.yaml_text import read_yaml
 
 _PARAMETERS_KEY = "ros__parameters"
+_ELSEWHERE = ("package://", "file://", "$(")
 _MOST_KEYS = 10_000
 _MISSPELLING_LIKENESS = 0.75
 _TYPO_LIKENESS = 0.88
@@ -109,8 +111,8 @@ class Configuration:
         except ConfigError as error:
             raise ConfigError(f"{self.path}: {error}") from None
         for key, value in values.items():
-            if TABLES[node][key].is_path and value:
-                values[key] = str(self.path.absolute().parent / Path(value).expanduser())
+            if TABLES[node][key].is_path and value and not value.startswith(_ELSEWHERE):
+                values[key] = os.path.join(self.path.absolute().parent, os.path.expanduser(value))
         return {**values, **self.overrides.get(node, {})}
 
     def settings(self, node: str, namespace: str | None = None) -> Settings:

@@ -98,7 +98,9 @@ CONTROLLER_PARAMETERS = (
     Parameter("known_dynamics", Kind.EXPRESSIONS, (),
               "First order: a known part of the drift, one expression per state. Empty: zero."),
     Parameter("urdf", Kind.TEXT, "",
-              "Mechanical: the robot's URDF file. A relative path starts at the parameter file.",
+              "Mechanical: the robot's URDF file, or its xacro file and any NAME:=VALUE after it. "
+              "A path starts at the parameter file, or with package://NAME or "
+              "$(find-pkg-share NAME).",
               is_path=True),
     Parameter("robot_description", Kind.TEXT, "", "Mechanical: the URDF's text, in place of urdf."),
     Parameter("driver_compensates_gravity", Kind.FLAG, False,

@@ -122,7 +122,7 @@ _ARM = ("system", "urdf", "robot_description")
 SHARED = {
     PLANT: ("joints", "inputs", "command_message", *_ARM, "payload_link",
             "driver_compensates_gravity"),
-    REFERENCE: ("joints", *_ARM),
+    REFERENCE: ("joints", *_ARM, "initial_model", "model_file"),
     WATCHDOG: ("K", "alpha", "limits.command", "limits.command_rate", "limits.learned_effort",
                "limits.acceleration", "limits.state_timeout", "controller_manager", "joints",
                "inputs", "command_message", *_ARM, "payload_link",

@@ -47,6 +47,10 @@ def test_every_shipped_file_is_valid(spicl, file):
     assert spicl("check", file, *filled_in * (file.stem == "robot"), "--json")["warnings"] == []
 
 
+def test_check_ends_with_its_verdict(spicl):
+    assert spicl("check", "sim").endswith("sim.yaml is valid, with 20 coefficients.\n")
+
+
 def test_check_warns_of_gains_that_will_disappoint(spicl):
     assert "unstable above 400" in spicl("check", "sim", "-p", "K:=500", "--json")["warnings"][0]
     pytest.importorskip("mujoco")

@@ -1,6 +1,7 @@
 """Who carries the load that the URDF does not know: the model, the offset or a hold."""
 
 from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 
@@ -90,6 +91,17 @@ class Carrier:
         brakes = (np.abs(speed) > np.abs(step.planned_velocity)) & (spare * speed < 0.0)
         self._knows_load, self._fading = knows_load, brakes * spare
         self.offset.effort = np.zeros(len(self._still))
+
+    def follow(self, change: Callable[[], None]) -> None:
+        """Make a change to the arm's stance. A load that is held weighs otherwise after it."""
+        if self._held is None:
+            change()
+            return
+        q = np.array(self._held_at)
+        before = self._static(self._held_at) + self._model.lacking_gravity(q)
+        change()
+        gained = self._static(self._held_at) + self._model.lacking_gravity(q) - before
+        self._held.effort, self._carried = self._held.effort + gained, self._carried + gained
 
     def hold_with(self, load: Array, position: Floats) -> None:
         self._held, self._held_at = HeldLoad(load), position

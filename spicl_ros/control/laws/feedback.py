@@ -91,6 +91,10 @@ class Feedback:
         self.calm[joints] = np.maximum(_CALMING * self.calm[joints], _CALMEST)
         self._build()
 
+    def review_again(self) -> None:
+        """The mass matrix has changed, although the controlled joints may not have moved."""
+        self._reviewed_at = []
+
     def review(self, position: Floats) -> None:
         """Clip the eigenvalues of D, against the mass matrix, at what one cycle allows."""
         if self._body is None or not self._cycle:

@@ -32,7 +32,7 @@ class FirstOrderLaw:
     β is each equation's `Credence`. The paper's memories go with the paper's law, which has β = 1.
     """
 
-    acceleration = leaps = give_way = driver_adds_gravity = None
+    acceleration = leaps = others = give_way = driver_adds_gravity = None
     burst_seconds, longest_pause = 0.0, math.inf
 
     touch = None

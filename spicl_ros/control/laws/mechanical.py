@@ -14,6 +14,7 @@ from spicl_ros.control.laws.lessons import Lessons
 from spicl_ros.control.laws.rotors import Rotors
 from spicl_ros.control.laws.samples import Samples
 from spicl_ros.control.laws.signals import Signals, read_setpoint
+from spicl_ros.control.other_joints import other_joints
 from spicl_ros.control.senses.contact_limit import ContactLimit
 from spicl_ros.control.senses.touch import Touch
 from spicl_ros.control.trust import NO_TRUST, Trust
@@ -80,6 +81,7 @@ class MechanicalLaw:
         self._lessons = Lessons(equations, reads_effort)
         self.touch = Touch(equations, self._model, self._lessons.has_gravity)
         self._contact_limit = ContactLimit(equations, self.touch)
+        self.others = other_joints(equations, self._carrier, self._feedback)
         self.sample_type = self._lessons.sample_type
         self._zeros = self._goal = [0.0] * size
         self._reckoning: Reckoning | None = None

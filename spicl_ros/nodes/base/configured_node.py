@@ -30,7 +30,7 @@ class ConfiguredNode(Node):
         self._warned: dict[str, float] = {}
         self._chores: list[list[Any]] = []
         settings = arguments.settings(name, self.get_name(), self.get_namespace())
-        self.settings = with_description(settings, self.get_namespace())
+        self.settings = with_description(settings, self.get_namespace(), self.get_logger().warning)
         for key, value in arguments.built_in(self.get_name(), self.get_namespace()).items():
             if key == _USE_SIM_TIME.name:
                 super().set_parameters([RosParameter(key, value=_USE_SIM_TIME.check(value))])

@@ -1,7 +1,7 @@
 """A node's subscription to the joint states."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from builtin_interfaces.msg import Time
@@ -12,6 +12,7 @@ from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.topics.lock_step import LOCK_STEP
 from spicl_ros.nodes.topics.merger import Merger
 from spicl_ros.nodes.topics.messages import STATES_QOS, JointReader, seconds
+from spicl_ros.nodes.topics.others import OtherReader
 from spicl_ros.safety.states.state import State
 
 BLIND_PERIOD = 0.02
@@ -24,9 +25,18 @@ _FIRST_STATE_SECONDS = 10.0
 
 
 class StateFeed:
-    """Calls `on_state(t, state, message)` whenever all of the node's joints have been heard."""
+    """Calls `on_state(t, state, message)` whenever all of the node's joints have been heard.
 
-    def __init__(self, node: ConfiguredNode, on_state: Callable[[float, State, Any], None]) -> None:
+    The state brings what has been heard since the last of the `others`, which are not controlled.
+    """
+
+    def __init__(
+        self,
+        node: ConfiguredNode,
+        on_state: Callable[[float, State, Any], None],
+        others: Sequence[str] = (),
+    ) -> None:
+        self._others = OtherReader(others) if others else None
         self._node = node
         self._on_state = on_state
         self._reader = JointReader(node.settings.joints())
@@ -74,6 +84,8 @@ class StateFeed:
         except StateError as error:
             self._node.warn_rarely("state", f"ignored a joint state: {error}")
             return
+        if self._others is not None:
+            self._others.hear(message)
         if state is None:
             self._partial_since = self._partial_since or time.monotonic()
             if (state := self._merger.add(message)) is None:
@@ -84,6 +96,8 @@ class StateFeed:
             self._merger.restart()
         if self._header is None and message.header.frame_id != LOCK_STEP:
             self._node.enter_real_time()
+        if self._others is not None:
+            state.others = self._others.take()
         self._header = message.header
         self._on_state(seconds(message.header.stamp) or self._ros_time(), state, message)
 

@@ -6,6 +6,7 @@ from typing import Protocol
 from spicl_ros.readings import JUMP_SECONDS
 from spicl_ros.safety.states.clock import Clock, Tick
 from spicl_ros.safety.states.leaps import Leaps
+from spicl_ros.safety.states.others import Others
 from spicl_ros.safety.states.state import Measurement, State
 
 _WARNING_SECONDS = 2.0
@@ -16,6 +17,9 @@ class Reading(Protocol):
 
     @property
     def leaps(self) -> Leaps | None: ...
+
+    @property
+    def others(self) -> Others | None: ...
 
     @property
     def longest_pause(self) -> float:
@@ -35,7 +39,7 @@ class Intake:
     """
 
     def __init__(self, law: Reading) -> None:
-        self._law, self._leaps = law, law.leaps
+        self._law, self._leaps, self._others = law, law.leaps, law.others
         self.clock = Clock()
         self.tick, self.elapsed = Tick.GAP, 0.0
         self.turn, self._offered = 0.0, 0
@@ -56,6 +60,8 @@ class Intake:
             return None
         self.elapsed = clock.period if tick is Tick.JUMP else clock.elapsed
         self.turn, self._offered = self.elapsed / self._offered, 0
+        if self._others is not None:
+            self._others.take(state.others, self.elapsed)
         return self._law.complete(measured, self.elapsed if tick is Tick.NEXT else None)
 
     @property
@@ -76,7 +82,7 @@ class Intake:
     def warning(self) -> str:
         if 0.0 <= (self.clock.now or 0.0) - self._last_impossible < _WARNING_SECONDS:
             return "states with impossible leaps are ignored: is there a second publisher?"
-        return ""
+        return "" if self._others is None else self._others.warning
 
     def _is_possible(self, t: float, measured: Measurement) -> bool:
         assert self._leaps is not None

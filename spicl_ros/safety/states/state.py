@@ -1,6 +1,7 @@
 """A state as it is given, and as it is once checked."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,11 +13,15 @@ from spicl_ros.errors import StateError
 
 @dataclass(slots=True)
 class State:
-    """A measurement, one entry per joint. For a first-order system, `position` is x."""
+    """A measurement, one entry per joint. For a first-order system, `position` is x.
+
+    `others` has any new positions of joints that are not controlled, by name: {"torso": 0.2}.
+    """
 
     position: Any
     velocity: Any = None
     effort: Any = None
+    others: Mapping[str, float] | None = None
 
 
 @dataclass(slots=True)
