@@ -5,14 +5,17 @@ import time
 from collections.abc import Mapping
 from typing import Any
 
+from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
+from std_msgs.msg import String
 
 from spicl_ros.arrays import Array
 from spicl_ros.errors import StateError
+from spicl_ros.model.urdf import description
 from spicl_ros.nodes.base.configured_node import LONGEST_SLEEP, ConfiguredNode
 from spicl_ros.nodes.base.process import run_node
 from spicl_ros.nodes.topics.lock_step import LOCK_STEP
-from spicl_ros.nodes.topics.messages import COMMAND_TYPES, JointReader, state_message
+from spicl_ros.nodes.topics.messages import COMMAND_TYPES, LATCHED_QOS, JointReader, state_message
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.table import PLANT
 from spicl_ros.sim.arm_plant import ArmPlant
@@ -21,6 +24,9 @@ from spicl_ros.sim.plant import check_pacing, make_plant
 
 _LOCK_STEP_ORIGIN = 1.0
 """The first stamp. In ROS a stamp of zero means that there is none."""
+
+_CLOCK_PERIOD = 0.01
+"""Of the wall clock, however fast the simulation runs: each tick wakes every listener."""
 
 _REPEAT_PERIOD = 0.05
 _SILENT_WAIT = 5.0
@@ -48,6 +54,15 @@ class PlantNode(ConfiguredNode):
         if not self._lock_step:
             self.enter_real_time()
         self._publish_state()
+        if settings["publish_clock"]:
+            self._ticks = self.create_publisher(Clock, "/clock", 1)
+            self.every(_CLOCK_PERIOD, self._publish_clock)
+        # Only its own: one that came from the topic has a publisher already.
+        given = arguments.settings(PLANT, self.get_name(), self.get_namespace())
+        if text := description(given)[0]:
+            self.create_publisher(String, "robot_description", LATCHED_QOS).publish(
+                String(data=text)
+            )
 
     def retune(self, changes: Mapping[str, Any]) -> None:
         settings = self.settings.changed_live(changes)
@@ -84,6 +99,10 @@ class PlantNode(ConfiguredNode):
         self._answered = not self._lock_step
         self._published_at = time.monotonic()
         self._states.publish(self._state)
+
+    def _publish_clock(self) -> None:
+        if self._ticks.get_subscription_count():
+            self._ticks.publish(Clock(clock=self._state.header.stamp))
 
     def _repeat_state(self) -> None:
         waited = time.monotonic() - self._published_at

@@ -83,6 +83,8 @@ _PLANT = (
     Parameter("real_time_factor", Kind.NUMBER, 1.0,
               "Simulated seconds per second. 0: as fast as possible, in lock-step only.",
               live=True, at_least=0.0, slider=(0.0, 10.0)),
+    Parameter("publish_clock", Kind.FLAG, False,
+              "Publish the simulated time on /clock, for nodes with use_sim_time."),
     priority(50),
 )
 

@@ -3,12 +3,18 @@ import shutil
 import signal
 import subprocess
 
+import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
-from spicl_ros.settings.shipped import config_folder
+from spicl_ros.settings.configuration import Configuration
+from spicl_ros.settings.shipped import config_folder, find_config
+from spicl_ros.settings.table import PLANT
+from spicl_ros.sim.plant import make_plant
 
 pytest.importorskip("launch_ros", reason="launch_ros is not installed, so launch files cannot run")
 from rclpy import get_rmw_implementation_identifier
+from sensor_msgs.msg import JointState
 
 
 @pytest.fixture
@@ -40,12 +46,39 @@ def interrupt(process):
 
 
 def test_sim_launch(graph, launch):
-    process = launch("sim.launch.py", "K:=20", "kappa:=1e-3", "T:=0.3")
+    further = ["lamda:=3", "use_sim_time:=yes", "rviz:=on"]
+    process = launch("sim.launch.py", "K:=20", "kappa:=1e-3", "T:=0.3", *further)
     graph.wait(lambda: graph.health().get("status") == "converged")
     assert [graph.get(name) for name in ("K", "kappa", "T")] == [20, 1e-3, 0.3]
+    assert graph.get("use_sim_time")
+    assert graph.node.count_publishers("/clock") == 1
     output = interrupt(process)
+    assert "'lamda'; did you mean 'lambda'?" in output
+    assert "rviz: this plant has no URDF" in output
     assert "dx1/dt = -1.000*x1 - 1.000*x2" in output
     assert output.count("finished cleanly") == 3
+
+
+def test_robot_state_publisher_puts_the_hand_where_the_simulated_arm_has_it(graph, launch):
+    tf = pytest.importorskip("tf2_msgs.msg")
+    if subprocess.run(["ros2", "pkg", "prefix", "robot_state_publisher"]).returncode:
+        pytest.skip("robot_state_publisher is not installed")
+    states, trees = graph.listen(JointState, "joint_states"), graph.listen(tf.TFMessage, "tf")
+    process = launch("sim.launch.py", "config:=arm", "rviz:=true")
+    graph.wait(lambda: trees and trees[-1].transforms[0].header.stamp.sec >= 3)
+    links = {each.child_frame_id: each for each in trees[-1].transforms}
+    stamp, link, point = links["flange"].header.stamp, "flange", np.array([0.1, 0.2, 0.3])
+    graph.wait(lambda: any(state.header.stamp == stamp for state in states))
+    pose = next(list(state.position) for state in states if state.header.stamp == stamp)
+    posed = Configuration.read(find_config("arm")).with_overrides({"initial_state": pose})
+    expected = make_plant(posed.settings(PLANT)).locate(link, point)[0]
+    while link in links:
+        turn, shift = links[link].transform.rotation, links[link].transform.translation
+        point = Rotation.from_quat([turn.x, turn.y, turn.z, turn.w]).apply(point)
+        point, link = np.add(point, [shift.x, shift.y, shift.z]), links[link].header.frame_id
+    assert link == "base"
+    assert point == pytest.approx(expected, abs=1e-9)
+    interrupt(process)
 
 
 def test_a_bad_gain_starts_nothing(launch):

@@ -3,6 +3,7 @@
 import pytest
 
 from spicl_ros import Controller
+from spicl_ros.settings.shipped import config_folder
 from spicl_ros.settings.table import GAINS
 
 pytest.importorskip("rclpy")
@@ -10,9 +11,11 @@ from rcl_interfaces.msg import ParameterEvent
 from rcl_interfaces.srv import DescribeParameters, ListParameters
 from rclpy.parameter import parameter_value_to_python
 from rclpy.validate_topic_name import validate_topic_name
+from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Float64
+from std_msgs.msg import Float64, String
 
+from spicl_ros.nodes.topics.messages import LATCHED_QOS, seconds
 from spicl_ros.nodes.topics.plots import term_topic
 
 BUILT_IN = ("use_sim_time", "start_type_description_service")
@@ -83,3 +86,22 @@ def test_any_term_gets_a_valid_topic_of_its_own():
             validate_topic_name(topics[-1])
     assert len(set(topics)) == len(topics)
     assert topics[:3] == [f"~/terms/x1/{name}" for name in ("constant", "x1_x2", "x1_over_x2")]
+
+
+def test_the_simulated_arm_publishes_its_description_and_a_clock_of_few_ticks(graph):
+    pytest.importorskip("mujoco")
+    ticks = graph.listen(Clock, "/clock")
+    graph.start("plant_simulator", "arm", publish_clock=True, lock_step=False, thread_priority=0)
+    graph.wait(lambda: ticks)
+    descriptions = graph.listen(String, "robot_description", LATCHED_QOS)
+    states = graph.listen(JointState, "joint_states")
+    graph.wait(lambda: descriptions and states)
+    assert descriptions[0].data == (config_folder() / "arm.urdf").read_text("utf-8")
+    ticks.clear()
+    graph.wait(lambda: len(ticks) > 100)
+    times = [seconds(tick.clock) for tick in ticks]
+    assert times == sorted(times)
+    graph.wait(lambda: seconds(states[-1].header.stamp) >= times[-1])
+    assert set(times) & {seconds(state.header.stamp) for state in states}
+    # The plant steps at 500 Hz, and a tick for each step would span 0.2 s.
+    assert times[-1] - times[0] > 0.5

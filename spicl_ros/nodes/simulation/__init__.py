@@ -1,1 +1,1 @@
-"""`spicl sim` over DDS: the nodes as child processes, and a node that records them."""
+"""What surrounds a simulation over DDS: child processes, a node that records them, and RViz."""
