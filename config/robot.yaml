@@ -3,7 +3,7 @@ spicl_controller:
   ros__parameters:
     # Fill in these three.
     joints: []  # in the order of the forward command controller's own `joints`
-    urdf: ""    # empty: from the robot_description parameter or topic
+    urdf: ""    # empty: from robot_description. Or package://NAME/arm.urdf.xacro ARG:=VALUE
     # CHECK THIS in docs/robot.md's table of drivers. Some (Franka, UR) add the gravity torque
     # themselves. Wrongly false, the arm is thrown upwards; wrongly true, it falls.
     driver_compensates_gravity: false

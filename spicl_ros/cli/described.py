@@ -16,6 +16,7 @@ from spicl_ros.settings.settings import Settings
 from spicl_ros.settings.table import CONTROLLER
 
 _LISTENING_SECONDS = 3.0
+_MOST_LISTED = 8
 _NEED_THE_URDF = {"payload_link": "", "model_file": "", "known_payload": -1.0}
 
 
@@ -72,8 +73,10 @@ def explain(controller: Controller) -> list[str]:
         return []
     if arm.urdf is None or arm.body is None:
         return ["There is a starting model and no URDF, so robot_description is not listened to."]
-    mass, others = arm.body.nominal[::10].sum(), ", ".join(each.name for each in arm.urdf.others)
+    mass, others = arm.body.nominal[::10].sum(), [each.name for each in arm.urdf.others]
     found = [f"The joints move {mass:.3g} kg, and carry the payload at {arm.urdf.payload_link}."]
     if others:
-        found.append(f"Not controlled, and placed where joint_states has them, or at 0: {others}.")
+        more = f" and {len(others) - _MOST_LISTED} more" * (len(others) > _MOST_LISTED)
+        names = ", ".join(others[:_MOST_LISTED]) + more
+        found.append(f"Not controlled, and placed where joint_states has them, or at 0: {names}.")
     return found

@@ -93,7 +93,9 @@ class Urdf:
         robot, driven = Element("robot", name="robot"), {each.joint for each in self.couplings}
         moving = driven | {each.joint for each in self.followers if with_others}
         for name, link in self._links.items():
-            ElementTree.SubElement(robot, "link", name=name).extend(link.findall("inertial"))
+            # The rest weigh on nothing, and vendors give many an inertia that MuJoCo refuses.
+            inertials = link.findall("inertial") if name in self._moved_links else []
+            ElementTree.SubElement(robot, "link", name=name).extend(inertials)
         for name, joint in self._joints.items():
             kind = joint.get("type", "") if name in moving else "fixed"
             reduced = ElementTree.SubElement(
@@ -136,6 +138,7 @@ class Urdf:
             if (name := waiting.pop()) not in moved:
                 moved.add(name)
                 waiting += below.get(self.child_link(name), [])
+        self._moved_links = set(map(self.child_link, moved))
         involved = moved.union(*(self._chain(self.child_link(name)) for name in driven))
         for name, joint in self._joints.items():
             if name in involved:

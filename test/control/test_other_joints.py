@@ -11,6 +11,7 @@ from spicl_ros.dynamics.rigid_body import RigidBody
 from spicl_ros.model.urdf import Urdf
 from spicl_ros.settings.settings import Settings
 from spicl_ros.settings.table import WATCHDOG
+from support.loops import Arm, rms
 from support.torso import ARM, ON_TORSO, ROBOT, START, Torso, resting
 
 pinocchio = pytest.importorskip("pinocchio")
@@ -94,6 +95,12 @@ def test_the_watchdog_holds_a_tilted_arm_with_states_and_without():
     holder.observe(0.0, State(START, REST, others={"tilt": -0.7}))
     assert holder.hold() == pytest.approx(gravity(-0.7))
     assert holder.blind(0.02) == pytest.approx(gravity(-0.7))
+
+
+def test_the_simulator_takes_a_fixed_link_with_an_impossible_inertia():
+    broken = ROBOT.replace('ixx="0.02" iyy="0.02" izz="0.025"', 'ixx="-1" iyy="0" izz="0"')
+    assert broken != ROBOT
+    assert rms(Arm(urdf="", robot_description=broken).run(0.1)) < 0.01
 
 
 def smooth(t, start, seconds):
