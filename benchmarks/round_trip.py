@@ -81,9 +81,8 @@ def main() -> None:
     executor = make_executor()
     arguments = ["--params-file", str(find_config("sim")), "-r", "__ns:=/ours"]
     controller = NodeProcess("controller", [*arguments, "-p", "limits.state_timeout:=0"], {})
-    echo = subprocess.Popen(
-        [sys.executable, "-m", "benchmarks.echo_node", "--ros-args", "-r", "__ns:=/echo"]
-    )
+    words = ["benchmarks.echo_node", "joint_state", "--ros-args", "-r", "__ns:=/echo"]
+    echo = subprocess.Popen([sys.executable, "-m", *words])
     try:
         ours, bare = Client("/ours", executor), Client("/echo", executor)
         ours.connect()
