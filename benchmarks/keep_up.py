@@ -21,6 +21,7 @@ from typing import Any
 import numpy as np
 import rclpy
 from rclpy.action import ActionClient
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray, String
 from trajectory_msgs.msg import JointTrajectory
@@ -44,6 +45,7 @@ _TURN_SECONDS = 0.5
 _WARM_UP_TURNS = 4
 _PATIENCE = 60.0
 _MOVING = 0.05
+_COMMANDS_QOS = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 _MOST_UNANSWERED = 10
 """After so many states the arm waits, lest it fall. The cycles that pass still count as missed."""
 
@@ -65,7 +67,7 @@ class Driver:
         node.declare_parameter("interface_name", "effort")
         executor.add_node(node)
         self._states = node.create_publisher(JointState, "joint_states", 5)
-        node.create_subscription(Float64MultiArray, "~/commands", self._on_command, 100)
+        node.create_subscription(Float64MultiArray, "~/commands", self._on_command, _COMMANDS_QOS)
         self._command: Any = None
         self._unanswered = 0
         self.obeys = False
@@ -160,7 +162,7 @@ def measure(rate: int, turns: int, executor: Any, stack: contextlib.ExitStack) -
     controller, watchdog = start("controller"), start("watchdog", "timeout:=5")
     words = ["benchmarks.echo_node", kind, "--ros-args", *place(f"/echo_{rate}")]
     echo = stack.enter_context(subprocess.Popen([sys.executable, "-m", *words]))
-    stack.callback(echo.terminate)
+    stack.callback(echo.kill)
     pids = {"controller": controller.process.pid, "watchdog": watchdog.process.pid}
     ours = Driver(f"/ours_{rate}", rate, executor, pids)
     bare = Driver(f"/echo_{rate}", rate, executor, {"echo": echo.pid})

@@ -33,6 +33,7 @@ from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.table import CONTROLLER
 
 _COMMANDING = (Mode.TRACKING, Mode.HOLDING)
+_CHORE_GRACE = 0.005
 
 
 class ControllerNode(ConfiguredNode):
@@ -52,6 +53,7 @@ class ControllerNode(ConfiguredNode):
         )
         self._doubts: list[str] = []
         self._disabled_because = ""
+        self._state_came_at = -math.inf
         self._latest: tuple[State, Array] | None = None
         inbox = Inbox(controller, self._on_trajectory_taken, self._reporter.refused_trajectory)
         self._inbox = inbox
@@ -85,6 +87,12 @@ class ControllerNode(ConfiguredNode):
             self._inbox.resume()
         self._reporter.note_mode()
 
+    def poll(self) -> float:
+        """While states come, a chore waits to follow the next, which saves waking up for it."""
+        sleep = super().poll()
+        is_driven = time.perf_counter() - self._state_came_at < _CHORE_GRACE
+        return sleep + _CHORE_GRACE if sleep and is_driven else sleep
+
     def finish(self) -> None:
         controller, had_fault = self._controller, self._controller.has_faulted
         if controller.mode in _COMMANDING:
@@ -96,6 +104,7 @@ class ControllerNode(ConfiguredNode):
 
     def _on_state(self, t: float, state: State, message: Any) -> None:
         began, controller, header = time.perf_counter(), self._controller, message.header
+        self._state_came_at = began
         if not self._forward.is_vetted:
             return
         if header.frame_id == LOCK_STEP:

@@ -1,6 +1,5 @@
 """The `watchdog` node, which holds the arm when the controller goes quiet."""
 
-import contextlib
 import math
 import sys
 import time
@@ -13,11 +12,10 @@ from std_msgs.msg import Bool, Empty, String
 from spicl_ros.arrays import Array
 from spicl_ros.control.diagnostics import Level
 from spicl_ros.control.holder import Holder
-from spicl_ros.errors import StateError
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.base.process import run_node
 from spicl_ros.nodes.peers.forward import ForwardController
-from spicl_ros.nodes.peers.handshake import GRAVITY_TOPIC, HANG_SECONDS, READINESS_PERIOD, READY
+from spicl_ros.nodes.peers.handshake import GRAVITY_TOPIC, READINESS_PERIOD, READY
 from spicl_ros.nodes.peers.manager import Manager
 from spicl_ros.nodes.topics.lock_step import LOCK_STEP
 from spicl_ros.nodes.topics.messages import (
@@ -28,13 +26,14 @@ from spicl_ros.nodes.topics.messages import (
     JointReader,
 )
 from spicl_ros.nodes.topics.model_messages import status, values_of
+from spicl_ros.nodes.topics.raw import Unread
 from spicl_ros.nodes.topics.states import BLIND_PERIOD, StateFeed
 from spicl_ros.safety.states.state import State
+from spicl_ros.safety.vigil import Vigil
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.table import CONTROLLER, WATCHDOG
 
 _DIAGNOSTICS_PERIOD = 1.0
-_FEWEST_UNANSWERED_STATES = 3
 _SILENCE_MARGIN = 0.1
 
 
@@ -56,13 +55,15 @@ class WatchdogNode(ConfiguredNode):
         readiness = self.create_publisher(String, "~/readiness", STATES_QOS)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._commanded_at: float | None = None
-        self._unanswered, self._unanswered_since, self._awake_at = 0, 0.0, 0.0
+        self._vigil = Vigil()
         self._holding = self._is_blind = False
         self._untold_cause = ""
         command_type = COMMAND_TYPES[settings["command_message"]]
-        self.create_subscription(command_type, "commands", self._on_command, STATES_QOS)
+        self._heard_commands = Unread(command_type, self._use_command)
+        self._heard_models = Unread(DiagnosticArray, self._use_model)
+        self.create_subscription(command_type, "commands", self._on_command, STATES_QOS, raw=True)
         self.create_subscription(
-            DiagnosticArray, f"{CONTROLLER}/coefficients", self._on_coefficients, LATCHED_QOS
+            DiagnosticArray, f"{CONTROLLER}/coefficients", self._on_model, LATCHED_QOS, raw=True
         )
         self.create_subscription(Bool, GRAVITY_TOPIC, self._on_gravity, LATCHED_QOS)
         self._states = StateFeed(self, self._on_state, self._holder.other_joints)
@@ -78,10 +79,15 @@ class WatchdogNode(ConfiguredNode):
         """Long enough to learn whether the controller is ending too."""
         return min(3 * self.settings["timeout"], 1.0) if self._commanded_at is not None else 0.0
 
+    def nap(self) -> float:
+        is_watching = self._commanded_at is not None and not self._holding
+        return self._vigil.nap(time.monotonic(), self.settings["timeout"] * is_watching)
+
     def retune(self, changes: Mapping[str, Any]) -> None:
         self._holder.tune(self.settings.changed_live(changes))
 
     def finish(self) -> None:
+        self._catch_up()
         is_alone = self._holding or self._silence() > self.lingers / 2 > 0.0
         if is_alone and self._holder.has_state and self._forward.takes_our_commands:
             at_rest = self._forward.in_its_order(self._holder.blind(math.inf))
@@ -92,14 +98,13 @@ class WatchdogNode(ConfiguredNode):
             self._states.mark_usable()
         else:
             return
-        self._note_awake()
-        if not self._unanswered:
-            self._unanswered_since = time.monotonic()
-        self._unanswered += 1
-        waited = time.monotonic() - self._unanswered_since
-        # Several states, since the answer to the latest may be on its way.
-        if self._unanswered >= _FEWEST_UNANSWERED_STATES and waited > self.settings["timeout"]:
-            self._take_over()
+        now = time.monotonic()
+        self._vigil.note_state(now)
+        if self._vigil.is_suspicious:
+            # Early, so that a takeover finds it done.
+            self._catch_up()
+            if self._vigil.is_overdue(now, self.settings["timeout"]):
+                self._take_over()
         if self._holding and self._holder.has_state:
             if self._standing_by:
                 self._holder.let_go()
@@ -107,7 +112,7 @@ class WatchdogNode(ConfiguredNode):
 
     def _check_states(self) -> None:
         """With no states, a controller that lives brakes the arm itself."""
-        self._note_awake()
+        self._vigil.note_awake(time.monotonic())
         timeout = self.settings["limits.state_timeout"]
         self._is_blind = self._holder.has_state and self._states.are_stale(timeout)
         if self._is_blind:
@@ -116,12 +121,9 @@ class WatchdogNode(ConfiguredNode):
             if self._holding:
                 self._publish(self._holder.blind(BLIND_PERIOD, self._states.silence))
 
-    def _note_awake(self) -> None:
-        """A pause of the whole computer is not the controller's silence."""
-        now = time.monotonic()
-        if now - self._awake_at > HANG_SECONDS:
-            self._unanswered = 0
-        self._awake_at = now
+    def _catch_up(self) -> None:
+        self._heard_models.catch_up()
+        self._heard_commands.catch_up()
 
     def _silence(self) -> float:
         return 0.0 if self._commanded_at is None else time.monotonic() - self._commanded_at
@@ -147,6 +149,7 @@ class WatchdogNode(ConfiguredNode):
         forward = self._forward
         may_command = forward.is_vetted and forward.takes_our_commands
         if self._commanded_at is not None and not self._holding and may_command:
+            self._catch_up()
             self._holder.let_go()
             self._holding, self._untold_cause = True, cause
 
@@ -165,24 +168,28 @@ class WatchdogNode(ConfiguredNode):
     def _on_gravity(self, message: Any) -> None:
         self._holder.note_gravity(message.data)
 
-    def _on_command(self, message: Any) -> None:
+    def _on_command(self, data: bytes) -> None:
         if not self._holding:
-            self._commanded_at, self._unanswered = time.monotonic(), 0
-            with contextlib.suppress(StateError):
-                self._holder.hear(self._reader.read_command(message))
+            self._commanded_at = self._vigil.arrival(time.monotonic())
+            self._vigil.note_answer()
+            self._heard_commands.add(data)
 
-    def _on_coefficients(self, message: Any) -> None:
+    def _use_command(self, message: Any) -> None:
+        self._holder.hear(self._reader.read_command(message))
+
+    def _on_model(self, data: bytes) -> None:
         # A controller that has just started knows less than the one that ended.
         if not self._holding:
-            with contextlib.suppress(ValueError):
-                rows = {entry.name: values_of(entry).items() for entry in message.status}
-                self._holder.use(
-                    {name: {t: float(v) for t, v in row} for name, row in rows.items()}
-                )
+            self._heard_models.add(data)
+
+    def _use_model(self, message: Any) -> None:
+        rows = {entry.name: values_of(entry).items() for entry in message.status}
+        self._holder.use({name: {t: float(v) for t, v in row} for name, row in rows.items()})
 
     def _on_release(self, _: Any) -> None:
         if self._holding:
-            self._holding, self._commanded_at, self._unanswered = False, time.monotonic(), 0
+            self._holding, self._commanded_at = False, time.monotonic()
+            self._vigil.note_answer()
 
     def _publish(self, command: Array) -> None:
         if self._forward.takes_our_commands:
@@ -193,6 +200,8 @@ class WatchdogNode(ConfiguredNode):
             self.get_logger().warning(f"{cause}: holding until the controller is enabled")
 
     def _publish_diagnostics(self) -> None:
+        if not self._diagnostics.get_subscription_count():
+            return
         mode = "holding" if self._holding else "idle" if self._commanded_at is None else "watching"
         name, obstacle = self.get_fully_qualified_name().lstrip("/"), self._obstacle()
         unready = obstacle and f"not ready: {obstacle}"

@@ -45,6 +45,10 @@ class ConfiguredNode(Node):
         """Seconds to go on working after the signal to end."""
         return 0.0
 
+    def nap(self) -> float:
+        """Seconds for which to let the messages queue, before all of them are read in one go."""
+        return 0.0
+
     def retune(self, changes: Mapping[str, Any]) -> None:
         """Put live parameters into effect, or raise ConfigError and change nothing."""
 

@@ -4,6 +4,7 @@ import contextlib
 import gc
 import importlib
 import inspect
+import math
 import signal
 import sys
 import time
@@ -13,6 +14,7 @@ from typing import Any
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
+from rclpy.task import Future
 
 from spicl_ros.errors import SpiclError
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
@@ -63,12 +65,23 @@ def _spin(node: ConfiguredNode, until: Callable[[], bool]) -> None:
     asks_for_priority = bool(node.settings.get("thread_priority"))
     if asks_for_priority:
         _guard_against_overload(node)
+    # The older executor reads queued messages topic by topic, and not in the order they came.
+    keeps_order, never = not isinstance(executor, SingleThreadedExecutor), Future()
+
+    def take_a_turn(longest: float) -> None:
+        sleep = min(node.poll(), longest)
+        if keeps_order and (nap := node.nap()) and sleep:
+            time.sleep(nap)
+            executor.spin_until_future_complete(never, timeout_sec=0.0)
+        else:
+            executor.spin_once(timeout_sec=sleep)
+
     try:
         while not until():
-            executor.spin_once(timeout_sec=node.poll())
+            take_a_turn(math.inf)
         end = time.monotonic() + node.lingers
         while (left := end - time.monotonic()) > 0.0:
-            executor.spin_once(timeout_sec=min(left, node.poll()))
+            take_a_turn(left)
     finally:
         node.finish()
         if asks_for_priority:

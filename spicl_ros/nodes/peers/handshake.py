@@ -9,9 +9,9 @@ from std_msgs.msg import Bool, Empty, String
 
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.topics.messages import LATCHED_QOS, STATES_QOS
+from spicl_ros.safety.vigil import HANG_SECONDS
 from spicl_ros.settings.table import WATCHDOG
 
-HANG_SECONDS = 0.05
 READINESS_PERIOD = 0.1
 READY = "ready"
 """What a watchdog says on `~/readiness` while it could take over. Otherwise it says why not."""

@@ -74,7 +74,8 @@ class JointReader:
     def _pick(self, values: Any) -> Any:
         if len(values) != len(self._names):
             return None
-        return values if self._order is None else np.frombuffer(values)[self._order]
+        values = np.frombuffer(values)
+        return values if self._order is None else values[self._order]
 
 
 class CommandWriter:
@@ -101,7 +102,8 @@ class CommandWriter:
     def publish(self, command: Array, stamp: Any) -> None:
         self._values[:] = command
         if self._stamped:
-            self._message.header.stamp = stamp
+            own = self._message.header.stamp
+            own.sec, own.nanosec = stamp.sec, stamp.nanosec
         self._publisher.publish(self._message)
 
     def publish_last(self, command: Array, stamp: Any) -> None:

@@ -88,13 +88,14 @@ class Reporter:
             self.note_mode()
         health = self._controller.diagnostics().with_warnings(self._warnings())
         steps, self._step_seconds = self._step_seconds or [0.0], []
-        timing = {"step_time_mean": sum(steps) / len(steps), "step_time_max": max(steps)}
-        values = {**health.values, **timing, "refused_trajectory": self._refusal}
-        summary = status(self._name, health.message, values, health.level)
-        equations = equation_statuses(self._controller.model, self._name)
-        message = DiagnosticArray(status=[summary, *equations])
-        message.header.stamp = self._node.get_clock().now().to_msg()
-        self._diagnostics.publish(message)
+        if self._diagnostics.get_subscription_count():
+            timing = {"step_time_mean": sum(steps) / len(steps), "step_time_max": max(steps)}
+            values = {**health.values, **timing, "refused_trajectory": self._refusal}
+            summary = status(self._name, health.message, values, health.level)
+            equations = equation_statuses(self._controller.model, self._name)
+            message = DiagnosticArray(status=[summary, *equations])
+            message.header.stamp = self._node.get_clock().now().to_msg()
+            self._diagnostics.publish(message)
         # A countdown is one condition.
         condition = re.sub(r"starts in \d+", "", health.message)
         if condition != self._logged_condition:

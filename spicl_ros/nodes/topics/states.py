@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from builtin_interfaces.msg import Time
 from sensor_msgs.msg import JointState
 
 from spicl_ros.errors import StateError
@@ -13,6 +12,7 @@ from spicl_ros.nodes.topics.lock_step import LOCK_STEP
 from spicl_ros.nodes.topics.merger import Merger
 from spicl_ros.nodes.topics.messages import STATES_QOS, JointReader, seconds
 from spicl_ros.nodes.topics.others import OtherReader
+from spicl_ros.nodes.topics.raw import Stamp, StateDecoder
 from spicl_ros.safety.states.state import State
 
 BLIND_PERIOD = 0.02
@@ -41,6 +41,7 @@ class StateFeed:
         self._on_state = on_state
         self._reader = JointReader(node.settings.joints())
         self._merger = Merger(node.settings.joints())
+        self._decoder = StateDecoder()
         self._header: Any = None
         self._usable_at: float | None = None
         self._partial_since: float | None = None
@@ -48,12 +49,12 @@ class StateFeed:
         self._uses_sim_time = node.get_parameter("use_sim_time").value
         self._sim_time = self._sim_time_changed_at = 0.0
         self._topic = node.create_subscription(
-            JointState, "joint_states", self.receive, STATES_QOS
+            JointState, "joint_states", self._decode, STATES_QOS, raw=True
         ).topic_name
 
     @property
     def stamp(self) -> Any:
-        return Time() if self._header is None else self._header.stamp
+        return Stamp() if self._header is None else self._header.stamp
 
     @property
     def warning(self) -> str:
@@ -112,6 +113,14 @@ class StateFeed:
             return False
         looked, self._looked_stale = self._looked_stale, True
         return looked
+
+    def _decode(self, data: bytes) -> None:
+        try:
+            message = self._decoder.decode(data)
+        except StateError as error:
+            self._node.warn_rarely("state", f"ignored a joint state: {error}")
+        else:
+            self.receive(message)
 
     def _ros_time(self) -> float:
         return self._node.get_clock().now().nanoseconds * 1e-9
