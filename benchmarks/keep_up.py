@@ -84,7 +84,10 @@ class Driver:
             return False
         entry = importlib.import_module("controller_manager_msgs.msg").ControllerState
         listed = [entry(name=name, state="active") for name in ("forward", "broadcaster")]
-        answer, kind = services.ListControllers.Response(controller=listed), services.ListControllers
+        answer, kind = (
+            services.ListControllers.Response(controller=listed),
+            services.ListControllers,
+        )
         self.node.create_service(kind, "controller_manager/list_controllers", lambda *_: answer)
         return True
 
@@ -122,7 +125,9 @@ class Driver:
             self.cycles += 1
             if self._unanswered < _MOST_UNANSWERED:
                 self._unanswered += 1
-                self._states.publish(state_message(plant.joints, plant.measure(), 1 + plant.time, ""))
+                self._states.publish(
+                    state_message(plant.joints, plant.measure(), 1 + plant.time, "")
+                )
                 plant.advance(self._command)
             # A driver that is late goes on from now, and sends no burst.
             due = max(due + plant.period, time.monotonic() + plant.period / 2)
@@ -158,7 +163,7 @@ def measure(rate: int, turns: int, executor: Any, stack: contextlib.ExitStack) -
         return node
 
     kind = "float64_multi_array"
-    # The watchdog does the same work at any timeout, and this one outlasts a busy computer's pauses.
+    # A longer timeout saves the watchdog no work, and outlasts the pauses of a busy computer.
     controller, watchdog = start("controller"), start("watchdog", "timeout:=5")
     words = ["benchmarks.echo_node", kind, "--ros-args", *place(f"/echo_{rate}")]
     echo = stack.enter_context(subprocess.Popen([sys.executable, "-m", *words]))

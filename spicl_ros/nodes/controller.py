@@ -89,7 +89,7 @@ class ControllerNode(ConfiguredNode):
 
     def poll(self) -> float:
         """While states come, a chore waits to follow the next, which saves waking up for it."""
-        sleep = super().poll()
+        sleep = self._chores.poll()
         is_driven = time.perf_counter() - self._state_came_at < _CHORE_GRACE
         return sleep + _CHORE_GRACE if sleep and is_driven else sleep
 

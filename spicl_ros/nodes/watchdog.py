@@ -70,7 +70,7 @@ class WatchdogNode(ConfiguredNode):
         self.create_subscription(Empty, "~/release", self._on_release, STATES_QOS)
         self.every(BLIND_PERIOD, self._check_states)
         self.every(READINESS_PERIOD, lambda: readiness.publish(String(data=self._readiness())))
-        self.every(_DIAGNOSTICS_PERIOD, self._publish_diagnostics)
+        self.every(_DIAGNOSTICS_PERIOD, self._publish_diagnostics, self._diagnostics)
         # The first line that rclpy logs takes a tenth of a second, which a takeover cannot spare.
         self.get_logger().info(f"idle until a command comes on {self._commands.topic}")
 
@@ -81,7 +81,7 @@ class WatchdogNode(ConfiguredNode):
 
     def nap(self) -> float:
         is_watching = self._commanded_at is not None and not self._holding
-        return self._vigil.nap(time.monotonic(), self.settings["timeout"] * is_watching)
+        return self._vigil.nap(time.monotonic(), self.settings["timeout"] if is_watching else 0.0)
 
     def retune(self, changes: Mapping[str, Any]) -> None:
         self._holder.tune(self.settings.changed_live(changes))
@@ -200,8 +200,6 @@ class WatchdogNode(ConfiguredNode):
             self.get_logger().warning(f"{cause}: holding until the controller is enabled")
 
     def _publish_diagnostics(self) -> None:
-        if not self._diagnostics.get_subscription_count():
-            return
         mode = "holding" if self._holding else "idle" if self._commanded_at is None else "watching"
         name, obstacle = self.get_fully_qualified_name().lstrip("/"), self._obstacle()
         unready = obstacle and f"not ready: {obstacle}"

@@ -14,7 +14,7 @@ from std_msgs.msg import Float64MultiArray
 
 from spicl_ros.errors import StateError
 from spicl_ros.nodes.topics.messages import JointReader
-from spicl_ros.nodes.topics.raw import JointMessage, StateDecoder, Unread
+from spicl_ros.nodes.topics.raw import CommandForm, JointMessage, Stamp, StateDecoder, Unread
 
 TEXTS = st.text(st.sampled_from("ab_é関"), max_size=9)
 NUMBERS = st.lists(st.floats(), max_size=4)
@@ -81,7 +81,20 @@ def test_a_state_in_the_other_byte_order_is_left_to_rclpy():
     decoder = StateDecoder()
     for _ in range(2):
         message = decoder.decode(data)
-        assert (message.header.stamp.sec, message.name, list(message.position)) == (7, ["j"], [0.25])
+        assert (message.header.stamp.sec, message.name, list(message.position)) == (
+            7,
+            ["j"],
+            [0.25],
+        )
+
+
+@pytest.mark.parametrize("inputs", [["a"], ["elbow", "é"], ["abc", "abcd", "abcde"]])
+def test_a_filled_in_command_is_the_message_that_rclpy_would_send(inputs):
+    values = [-0.5, 1e300, 3.0][: len(inputs)]
+    stamped = deserialize_message(serialised("", 7, 8, name=inputs, effort=values), JointState)
+    for wanted in (stamped, Float64MultiArray(data=values)):
+        data = CommandForm(type(wanted), inputs).fill(values, Stamp(7, 8))
+        assert deserialize_message(data, type(wanted)) == wanted
 
 
 def test_of_the_unread_commands_only_the_last_good_one_is_used():

@@ -9,6 +9,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter as RosParameter
 
 from spicl_ros.errors import ConfigError
+from spicl_ros.nodes.base.chores import Chores
 from spicl_ros.nodes.base.description import with_description
 from spicl_ros.nodes.base.priority import ask_for_priority
 from spicl_ros.nodes.base.rows import Row, listed
@@ -16,7 +17,6 @@ from spicl_ros.settings.parameter import Kind, Parameter
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.settings import check_values
 
-LONGEST_SLEEP = 0.1
 _REPEAT_WARNINGS_AFTER = 5.0
 _USE_SIM_TIME = Parameter("use_sim_time", Kind.FLAG, False, "")
 
@@ -28,7 +28,7 @@ class ConfiguredNode(Node):
         self._rows: dict[str, Row] = {}
         super().__init__(name)
         self._warned: dict[str, float] = {}
-        self._chores: list[list[Any]] = []
+        self._chores = Chores()
         settings = arguments.settings(name, self.get_name(), self.get_namespace())
         self.settings = with_description(settings, self.get_namespace(), self.get_logger().warning)
         for key, value in arguments.built_in(self.get_name(), self.get_namespace()).items():
@@ -60,21 +60,13 @@ class ConfiguredNode(Node):
         if warning := ask_for_priority(self.settings.get("thread_priority", 0)):
             self.get_logger().warning(warning)
 
-    def every(self, seconds: float, chore: Callable[[], None]) -> None:
-        """Repeat a chore on the steady clock, which goes on when simulated time stands still."""
-        self._chores.append([time.monotonic() + seconds, seconds, chore])
+    def every(self, seconds: float, chore: Callable[[], None], *publishers: Any) -> None:
+        """Repeat a chore. One that only feeds `publishers` rests while nobody hears any of them."""
+        self._chores.add(seconds, chore, publishers)
 
     def poll(self) -> float:
         """Do at most one chore that is due, and return the seconds until the next."""
-        now, sleep = time.monotonic(), LONGEST_SLEEP
-        for chore in self._chores:
-            due, seconds, action = chore
-            if due <= now:
-                chore[0] = now + seconds
-                action()
-                return 0.0
-            sleep = min(sleep, due - now)
-        return sleep
+        return self._chores.poll()
 
     def warn_rarely(self, topic: str, message: str) -> None:
         """Log a warning, unless one on this topic was logged a moment ago."""

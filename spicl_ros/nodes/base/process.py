@@ -69,12 +69,12 @@ def _spin(node: ConfiguredNode, until: Callable[[], bool]) -> None:
     keeps_order, never = not isinstance(executor, SingleThreadedExecutor), Future()
 
     def take_a_turn(longest: float) -> None:
-        sleep = min(node.poll(), longest)
+        sleep = node.poll()
         if keeps_order and (nap := node.nap()) and sleep:
             time.sleep(nap)
-            executor.spin_until_future_complete(never, timeout_sec=0.0)
+            executor.spin_until_future_complete(never, 0.0)
         else:
-            executor.spin_once(timeout_sec=sleep)
+            executor.spin_once(min(sleep, longest))
 
     try:
         while not until():

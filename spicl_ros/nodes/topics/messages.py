@@ -14,6 +14,7 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 from spicl_ros.arrays import Array
 from spicl_ros.errors import StateError, TrajectoryError
 from spicl_ros.motion.trajectory import MOST_POINTS, Trajectory
+from spicl_ros.nodes.topics.raw import CommandForm
 from spicl_ros.safety.states.state import State
 
 STATES_QOS = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -79,17 +80,11 @@ class JointReader:
 
 
 class CommandWriter:
-    """Publishes commands in the configured type, reusing one message."""
+    """Publishes commands in the configured type."""
 
     def __init__(self, node: Any, kind: str, inputs: Sequence[str]) -> None:
         self._publisher = node.create_publisher(COMMAND_TYPES[kind], "commands", 1)
-        self._stamped = COMMAND_TYPES[kind] is JointState
-        zeros = [0.0] * len(inputs)
-        if self._stamped:
-            self._message = JointState(name=list(inputs), effort=zeros)
-        else:
-            self._message = Float64MultiArray(data=zeros)
-        self._values = np.frombuffer(self._message.effort if self._stamped else self._message.data)
+        self._form = CommandForm(COMMAND_TYPES[kind], inputs)
 
     @property
     def topic(self) -> str:
@@ -100,11 +95,7 @@ class CommandWriter:
         return self._publisher.get_subscription_count()
 
     def publish(self, command: Array, stamp: Any) -> None:
-        self._values[:] = command
-        if self._stamped:
-            own = self._message.header.stamp
-            own.sec, own.nanosec = stamp.sec, stamp.nanosec
-        self._publisher.publish(self._message)
+        self._publisher.publish(self._form.fill(command, stamp))
 
     def publish_last(self, command: Array, stamp: Any) -> None:
         """Publish, and give the message time to leave before the process ends."""

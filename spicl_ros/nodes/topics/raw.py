@@ -1,24 +1,27 @@
-"""Messages taken as bytes, and decoded only as far as they are needed."""
+"""The messages of every cycle as bytes, since building them costs more than sending them."""
 
 import contextlib
+import math
 import struct
 import sys
 from array import array
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from rclpy.serialization import deserialize_message
+import numpy as np
+from rclpy.serialization import deserialize_message, serialize_message
 from sensor_msgs.msg import JointState
 
+from spicl_ros.arrays import Array
 from spicl_ros.errors import StateError
 
 _PLAIN_CDR = b"\0\1" if sys.byteorder == "little" else b"\0\0"
 """How a message begins that is in this computer's byte order."""
 
 _PREAMBLE = 4
-_STAMP = struct.Struct(f"={_PREAMBLE}xiI")
+_STAMP = struct.Struct("=iI")
 _COUNT = struct.Struct("=I")
 _MOST_LAYOUTS = 16
 _MOST_UNREAD = 16
@@ -75,6 +78,25 @@ class StateDecoder:
         return message
 
 
+class CommandForm:
+    """The bytes that rclpy makes of a command message, with blanks for its stamp and its values."""
+
+    def __init__(self, kind: Any, inputs: Sequence[str]) -> None:
+        self._is_stamped, marks = kind is JointState, np.full(len(inputs), math.pi)
+        if self._is_stamped:
+            message = kind(name=list(inputs), effort=marks.tolist())
+        else:
+            message = kind(data=marks.tolist())
+        self._data = bytearray(serialize_message(message))
+        self._values = np.frombuffer(self._data, float, len(marks), self._data.index(bytes(marks)))
+
+    def fill(self, command: Array, stamp: Any) -> bytes:
+        self._values[:] = command
+        if self._is_stamped:
+            _STAMP.pack_into(self._data, _PREAMBLE, stamp.sec, stamp.nanosec)
+        return bytes(self._data)
+
+
 class Unread:
     """The latest messages of a topic, of which only the last good one will ever matter."""
 
@@ -98,7 +120,7 @@ class _Layout:
 
     def __init__(self, message: Any, length: int) -> None:
         self._frame, self._names, self._length = message.header.frame_id, message.name, length
-        codes, fixed, places, end = ["=2s10x"], [_PLAIN_CDR], [], _STAMP.size
+        codes, fixed, places, end = ["=2s10x"], [_PLAIN_CDR], [], _PREAMBLE + _STAMP.size
 
         def add(size: int, code: str, alignment: int) -> None:
             nonlocal end
@@ -128,7 +150,7 @@ class _Layout:
         if len(data) != self._length or self._frames.unpack_from(data) != self._fixed:
             return None
         return JointMessage(
-            Header(Stamp(*_STAMP.unpack_from(data)), self._frame),
+            Header(Stamp(*_STAMP.unpack_from(data, _PREAMBLE)), self._frame),
             self._names,
             array("d", data[self._position]),
             array("d", data[self._velocity]),

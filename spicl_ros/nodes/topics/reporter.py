@@ -43,7 +43,7 @@ class Reporter:
         self._logged_condition = ""
         labels = controller.equations.terms.labels
         NamedTheta(node, labels, lambda: controller.theta, lambda: controller.time)
-        node.every(_SIGNAL_PERIOD, self._publish_signals)
+        node.every(_SIGNAL_PERIOD, self._publish_signals, self._theta, self._error)
         node.every(_REPORT_PERIOD, self.publish_coefficients)
         node.every(_REPORT_PERIOD, self._publish_diagnostics)
         node.every(_REPORT_PERIOD, self._advise)

@@ -22,11 +22,13 @@ class Senses:
         self._frame = arm.urdf.payload_link if arm.urdf else ""
         self._effort = node.create_publisher(JointState, "~/external_effort", 10)
         self._felt_at = self._weighed_at = controller.time
-        node.every(_TOUCH_PERIOD, self._publish_touch)
-        if self._body is not None:
+        if self._body is None:
+            node.every(_TOUCH_PERIOD, self._publish_touch, self._effort)
+        else:
             self._wrench = node.create_publisher(WrenchStamped, "~/external_wrench", 10)
             self._payload = node.create_publisher(InertiaStamped, "~/payload", 10)
-            node.every(_PAYLOAD_PERIOD, self._publish_payload)
+            node.every(_TOUCH_PERIOD, self._publish_touch, self._effort, self._wrench)
+            node.every(_PAYLOAD_PERIOD, self._publish_payload, self._payload)
 
     def _publish_touch(self) -> None:
         controller = self._controller
@@ -46,7 +48,7 @@ class Senses:
 
     def _publish_payload(self) -> None:
         now = self._controller.time
-        if now is None or now == self._weighed_at or not self._payload.get_subscription_count():
+        if now is None or now == self._weighed_at:
             return
         assert self._body is not None
         self._weighed_at, message = now, InertiaStamped()
