@@ -19,8 +19,10 @@ from spicl_ros.errors import ConfigError, TrajectoryError
 from spicl_ros.learning.estimator import Estimator, known_mass
 from spicl_ros.learning.gains import Gains
 from spicl_ros.model.model import Model
+from spicl_ros.motion.progress import Progress
 from spicl_ros.motion.setpoint import Setpoint
-from spicl_ros.motion.trajectory import Trajectory
+from spicl_ros.motion.tolerances import Tolerances
+from spicl_ros.motion.trajectory import Route, Trajectory
 from spicl_ros.safety.limits import Limits
 from spicl_ros.safety.states.state import State
 from spicl_ros.settings.configuration import Configuration
@@ -39,13 +41,14 @@ class Controller:
         self.settings = settings
         self.joints = settings.joints()
         self.inputs = settings.inputs()
+        self.tolerances = Tolerances.from_settings(settings)
         self._law = make_law(settings)
         self.equations = self._law.equations
         self.other_joints = self._law.others.names if self._law.others else ()
         self._estimator = Estimator(self.equations.problem, settings)
         self._scheduler = Scheduler(self._law, self._estimator, settings)
         self._cycle = Cycle(self._law, self._scheduler, settings)
-        self._modes, self._follower = self._cycle.modes, self._cycle.follower
+        self._modes, self.follower = self._cycle.modes, self._cycle.follower
         self._clock = self._cycle.intake.clock
 
     @classmethod
@@ -82,18 +85,27 @@ class Controller:
         """
         return self._cycle.lose_states(elapsed, silence)
 
-    def follow(self, trajectory: Trajectory) -> None:
+    def follow(self, trajectory: Trajectory | Route) -> None:
         """Replace the trajectory. A refused one raises TrajectoryError, and the old one goes on."""
         if self.mode not in (Mode.WAITING, Mode.TRACKING):
             raise TrajectoryError(f"the controller is {self.mode.value}")
         if self._cycle.standing_by:
             raise TrajectoryError(self._cycle.standing_by)
         error_limit, position = self._cycle.limits.tracking_error, self._cycle.position or []
-        self._follower.accept(trajectory, self._setpoint_time, error_limit, position)
+        if isinstance(trajectory, Trajectory):
+            self.follower.accept(trajectory, self._setpoint_time, error_limit, position)
+        elif self._setpoint_time is None:
+            raise TrajectoryError(self.hindrance)
+        else:
+            self.follower.join(trajectory, self._setpoint_time, error_limit, position)
+
+    def progress(self) -> Progress | None:
+        """The plan and the machine at the latest state that was used."""
+        return self._cycle.progress()
 
     def stop(self) -> None:
         """Drop the trajectory, brake smoothly, and rest there, still tracking."""
-        self._follower.stop(self._setpoint_time)
+        self.follower.stop(self._setpoint_time)
 
     def stand_by(self, reason: str) -> None:
         """Say why the commands do not reach the machine, or with "", that they do again.
@@ -104,7 +116,7 @@ class Controller:
 
     def has_trajectory_at(self, t: float) -> bool:
         """Whether waypoints reach past `t`. A lock-step simulation waits until they do."""
-        return self._follower.covers(t)
+        return self.follower.covers(t)
 
     def set_parameters(self, changes: Mapping[str, object]) -> None:
         """Change live parameters, all or none: a refused value raises ConfigError."""
@@ -113,8 +125,10 @@ class Controller:
             check_stable(feedback_gain(settings["K"], len(self.joints)), self.rate)
         gains = Gains.from_settings(settings, self.equations.problem)
         limits = Limits(settings, self._law.bounds.effort)
+        tolerances = Tolerances.from_settings(settings)
         self._law.tune(settings)
-        self._follower.tune(self._law.acceleration)
+        self.tolerances = tolerances
+        self.follower.tune(self._law.acceleration)
         self._estimator.set_gains(gains)
         self._estimator.know_mass(known_mass(settings))
         self._modes.set_enabled(settings["enabled"])
@@ -141,6 +155,15 @@ class Controller:
     def fault(self) -> str:
         """Why the controller holds, or an empty string."""
         return self._modes.fault
+
+    @property
+    def hindrance(self) -> str:
+        """Why no trajectory is being followed now, or an empty string."""
+        if self.mode is Mode.TRACKING:
+            return self._cycle.standing_by
+        if self.mode is Mode.WAITING:
+            return "the controller is waiting for a joint state"
+        return f"the controller is {self.mode.value}" + (self.fault and f": {self.fault}")
 
     @property
     def has_faulted(self) -> bool:
@@ -203,7 +226,7 @@ class Controller:
         figures["impossible_states"] = self._cycle.intake.impossible_states
         figures["standing_by"] = int(bool(self._cycle.standing_by))
         warnings = [self._cycle.standing_by, self._cycle.intake.warning, *self._law.warnings]
-        warnings.append(self._follower.warning(self._setpoint_time or math.inf))
+        warnings.append(self.follower.warning(self._setpoint_time or math.inf))
         return diagnose(self._modes, self._estimator, self.equations, figures, warnings)
 
     @property

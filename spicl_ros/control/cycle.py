@@ -9,6 +9,7 @@ from spicl_ros.control.laws.law import Law
 from spicl_ros.control.modes import Mode, Modes
 from spicl_ros.control.scheduler import Scheduler
 from spicl_ros.motion.follower import Follower
+from spicl_ros.motion.progress import Progress
 from spicl_ros.motion.setpoint import Setpoint
 from spicl_ros.safety.fault import Fault
 from spicl_ros.safety.holds.hold import Hold
@@ -36,6 +37,7 @@ class Cycle:
         self.follower = Follower(joints, law.bounds, law.acceleration)
         self.error: Floats = [0.0] * len(joints)
         self.position: Floats | None = None
+        self.velocity: Floats = []
         self.standing_by, self._silence = "", 0.0
         self.counts = {"states": 0, "ignored_states": 0, "gaps": 0, "limited_commands": 0}
         self._hold = Hold(law)
@@ -50,7 +52,7 @@ class Cycle:
             self._resume()
         self.counts["states"] += 1
         self._command = self._respond(t, measured, setpoint)
-        self.position, self._silence = measured.position, 0.0
+        self.position, self.velocity, self._silence = measured.position, measured.velocity, 0.0
         if self._touch is not None:
             self._touch.note(t, measured, self._command)
         return self._command.copy()
@@ -64,6 +66,19 @@ class Cycle:
         self._silence = self._silence + elapsed if silence is None else silence
         self._command = self._hold.blind(self._silence, self.limits, self._command, elapsed)
         return self._command.copy()
+
+    def progress(self) -> Progress | None:
+        now, still = self.intake.clock.now, np.zeros(len(self.error))
+        if now is None or self.position is None or self._command is None:
+            return None
+        position, velocity = np.array(self.position), np.array(self.velocity)
+        elapsed, remaining, desired = 0.0, 0.0, Setpoint(position + self.error, still, still)
+        if self.modes.mode is Mode.TRACKING:
+            elapsed, plan, setpoint = self.follower.report(now)
+            ahead, remaining = plan.position - setpoint.position, self.follower.finishes - now
+            desired = Setpoint(desired.position + ahead, plan.velocity, plan.acceleration)
+        measured = position, velocity if len(velocity) else None
+        return Progress(now, elapsed, remaining, desired, *measured, self._command)
 
     def _ignore(self, t: float) -> Array:
         self.counts["ignored_states"] += 1

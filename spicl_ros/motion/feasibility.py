@@ -54,9 +54,18 @@ class Feasibility:
             )
 
     def check_path(
-        self, spline: Spline, now: float, velocity: Array, acceleration: Array | None, slack: Array
+        self,
+        spline: Spline,
+        now: float,
+        velocity: Array,
+        acceleration: Array | None,
+        slack: Array,
+        goes_on: bool = False,
     ) -> None:
-        """Between the points too, for a setpoint that has `velocity` now."""
+        """Between the points too, for a setpoint that has `velocity` now.
+
+        A spline that `goes_on` is the head of a longer one.
+        """
         # Points that are already past ask for nothing.
         first = max(0, min(int(np.searchsorted(spline.times, now)), len(spline.times) - 1) - 1)
         left = Spline(spline.times[first:], spline.values[first:])
@@ -76,7 +85,7 @@ class Feasibility:
         lag = np.minimum(lag, farthest)
         self._check_lag(lag, _LEAPS_OF_LAG * leap, acceleration, "limits.acceleration")
         resting = q[-1] + v[-1] * np.abs(v[-1]) / (2.0 * acceleration)
-        if spline.values.shape[1] > 1:
+        if spline.values.shape[1] > 1 and not goes_on:
             self.check_positions(resting[None], slack, "it ends in motion, and would stop")
 
     def _check_lag(self, lag: Array, allowed: Array, limit: Array, name: str) -> None:

@@ -12,7 +12,7 @@ from spicl_ros.motion.feasibility import Feasibility
 from spicl_ros.motion.governor import Governor
 from spicl_ros.motion.setpoint import Setpoint
 from spicl_ros.motion.spline import Spline
-from spicl_ros.motion.trajectory import Bounds, Trajectory
+from spicl_ros.motion.trajectory import Bounds, Route, Trajectory
 from spicl_ros.readings import TIME_TOLERANCE
 
 _SLACK = 1e-3
@@ -27,6 +27,8 @@ _COAST = 0.02
 
 _SHORTEST_STOP = 0.1
 _FAR_AHEAD = 1.0
+_HEAD = 100
+"""Points that can be checked between two states."""
 
 
 class Follower:
@@ -34,6 +36,9 @@ class Follower:
 
     With an `acceleration` limit, a `Governor` stands between the plan and the setpoint.
     """
+
+    finishes: float
+    """When the plan comes to rest."""
 
     _plan: Spline
     _walls: Array
@@ -47,6 +52,8 @@ class Follower:
         self._governor = None if acceleration is None else Governor(bounds.speed, acceleration)
         self._limits = np.array([bounds.lower, bounds.upper])
         self._early: Trajectory | None = None
+        self.plans = 0
+        """Counts them, so that the sender of one can tell when another has taken its place."""
         self._rest_at(np.zeros(len(joints)))
 
     def tune(self, acceleration: Array | None) -> None:
@@ -79,6 +86,11 @@ class Follower:
         """Whether the waypoints reach from before `t` to after it."""
         return self._early is not None or self._plan.times[0] - TIME_TOLERANCE <= t < self._ends
 
+    def report(self, t: float) -> tuple[float, Setpoint, Setpoint]:
+        """Seconds since the trajectory's start or else 0, the plan at `t`, and the setpoint."""
+        elapsed = t - self._starts if math.isfinite(self._starts) else 0.0
+        return elapsed, self._plan.sample(t), self._present()
+
     def warning(self, t: float) -> str:
         if self._starts - t > _FAR_AHEAD:
             return f"the trajectory starts in {self._starts - t:.0f} s: is its stamp right?"
@@ -88,7 +100,7 @@ class Follower:
         """Move with a clock that jumped, so that the setpoint does not."""
         self._plan = Spline(self._plan.times + seconds, self._plan.values, self._plan.rest)
         self._starts, self._ends = self._starts + seconds, self._ends + seconds
-        self._guarded_until += seconds
+        self._guarded_until, self.finishes = self._guarded_until + seconds, self.finishes + seconds
 
     def stop(self, now: float | None) -> None:
         """Brake all joints together, and rest."""
@@ -108,36 +120,71 @@ class Follower:
 
         With `now` None there is no setpoint yet, and the trajectory waits for `start`.
         """
-        checks, (times, values) = self._checks, trajectory.waypoints(self._joints)
+        checks, route = self._checks, trajectory.route(self._joints)
         if now is None:
-            slack = np.minimum(checks.excess(values[0, 0]), _OVERSHOOT) + _SLACK
-            checks.check_positions(values[:, 0], slack, "point {} puts")
-            checks.check_velocities(values[:, 1:2])
+            slack = np.minimum(checks.excess(route.values[0, 0]), _OVERSHOOT) + _SLACK
+            self._check_points(route.values, slack)
             self._early = trajectory
-            return
+        else:
+            self.join(route, now, error_limit, measured, head=len(route.times))
+
+    def vet(self, route: Route) -> None:
+        """Check what `join` leaves out, for a machine at the first point. Any thread may."""
+        times, values, checks = route.times, route.values, self._checks
+        if len(times) > _HEAD:
+            excess = checks.excess(values[0, 0])
+            self._check_points(values, excess + _SLACK)
+            moves = np.diff(values[:, 0], axis=0)
+            checks.check_leaps(moves, np.diff(times), self._bounds.leap, "between points")
+            spline = Spline(times, values)
+            self._check_path(spline, times[0], spline.sample(times[0]).velocity, excess)
+
+    def join(
+        self,
+        route: Route,
+        now: float,
+        error_limit: Array,
+        measured: Sequence[float],
+        head: int = _HEAD,
+    ) -> None:
+        """As `accept`, but only the next `head` points are checked, so that it takes no time."""
         # An arm that stands past a limit may come back, and the setpoint goes no farther out.
-        present = self._present()
+        checks, present = self._checks, self._present()
         excess = checks.excess(present.position)
         slack = np.maximum(excess, checks.excess(np.array(measured))) + _SLACK
-        checks.check_positions(values[:, 0], slack, "point {} puts")
-        checks.check_velocities(values[:, 1:2])
-        values[:, 0] = np.clip(values[:, 0], self._limits[0] - excess, self._limits[1] + excess)
-        start = now if trajectory.start is None else trajectory.start
-        times = times + start
-        if times[-1] < now - TIME_TOLERANCE:
-            raise TrajectoryError(f"it ended {now - times[-1]:.3f} s ago")
+        self._check_points(route.values[:head], slack)
+        route.check_not_over(now)
+        start = now if route.start is None else route.start
+        times, values = route.times + start, route.values
         if (np.diff(times) <= 0.0).any():
             raise TrajectoryError("its points are too close in time to be told apart")
-        self._align(times, values, now, np.minimum(error_limit, self._bounds.leap))
-        plan = self._joined(times, values, now, start)
-        acceleration = None if self._governor is None else self._governor.acceleration
-        with np.errstate(all="ignore"):
-            checks.check_path(plan, now, present.velocity, acceleration, excess + _OVERSHOOT)
-        self._adopt(plan, now)
+        lowest, highest = self._limits[0] - excess, self._limits[1] + excess
+        np.clip(values[:, 0], lowest, highest, out=values[:, 0])
+        first = max(0, min(int(np.searchsorted(times, now)) - 1, len(times) - head))
+        times, values = times[first:], values[first:]
+        turns = self._align(times[:head], values[:head], now, error_limit)
+        if turns.any():
+            values[head:, 0] -= turns
+        plan = self._joined(times[:head], values[:head], now, start)
+        self._check_path(plan, now, present.velocity, excess, goes_on=len(times) > head)
+        whole = np.append(plan.times, times[head:]), np.concatenate([plan.values, values[head:]])
+        self._adopt(Spline(*whole), now)
         self._starts = start
 
-    def _align(self, times: Array, values: Array, now: float, leap: Array) -> None:
-        """Take whole turns out of the waypoints, and refuse those that then leap."""
+    def _check_points(self, values: Array, slack: Array) -> None:
+        self._checks.check_positions(values[:, 0], slack, "point {} puts")
+        self._checks.check_velocities(values[:, 1:2])
+
+    def _check_path(
+        self, plan: Spline, now: float, velocity: Array, excess: Array, goes_on: bool = False
+    ) -> None:
+        most = None if self._governor is None else self._governor.acceleration
+        with np.errstate(all="ignore"):
+            self._checks.check_path(plan, now, velocity, most, excess + _OVERSHOOT, goes_on)
+
+    def _align(self, times: Array, values: Array, now: float, error_limit: Array) -> Array:
+        """Take whole turns out of the waypoints and give them. Refuse waypoints that then leap."""
+        leap = np.minimum(error_limit, self._bounds.leap)
         lead = times[0] - now if times[0] > now + TIME_TOLERANCE else 0.0
         if not lead:
             times[0] = min(times[0], now)
@@ -147,6 +194,7 @@ class Follower:
         check = self._checks.check_leaps
         check((gap - turns)[None], np.array([lead]), leap, "from the present setpoint")
         check(np.diff(values[:, 0], axis=0), np.diff(times), leap, "between points")
+        return turns
 
     def _joined(self, times: Array, values: Array, now: float, start: float) -> Spline:
         """The waypoints, with a way to the first of them."""
@@ -201,6 +249,7 @@ class Follower:
     def _use(self, plan: Spline, ends: float, walls: Array | None) -> None:
         """A plan with `walls` is pursued throughout, so that it brakes before them."""
         self._plan, self._starts, self._ends = plan, -math.inf, float(ends)
+        self.plans, self.finishes = self.plans + 1, float(plan.times[-1])
         self._walls = self._limits if walls is None else walls
         self._guarded_until = -math.inf if walls is None else self._ends
 

@@ -8,9 +8,14 @@ import numpy as np
 
 from spicl_ros.arrays import Array, Mask
 from spicl_ros.errors import TrajectoryError, quote, suggest
+from spicl_ros.readings import TIME_TOLERANCE
 
 MOST_POINTS = 100_000
 _LARGEST = 1e15
+
+
+class TrajectoryOverError(TrajectoryError):
+    """Its stamp is so old that its last point is past."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,19 @@ class Bounds:
 
 
 @dataclass(frozen=True)
+class Route:
+    """A well-formed trajectory in the machine's order, as `Trajectory.waypoints` gives it."""
+
+    times: Array
+    values: Array
+    start: float | None
+
+    def check_not_over(self, now: float) -> None:
+        if self.start is not None and (ago := now - self.start - self.times[-1]) > TIME_TOLERANCE:
+            raise TrajectoryOverError(f"it ended {ago:.3f} s ago")
+
+
+@dataclass(frozen=True)
 class Trajectory:
     """Waypoints at `times` after `start`, one row each. A `start` of None means now.
 
@@ -46,6 +64,9 @@ class Trajectory:
     velocities: Any = None
     accelerations: Any = None
     start: float | None = None
+
+    def route(self, joints: Sequence[str]) -> Route:
+        return Route(*self.waypoints(joints), self.start)
 
     def waypoints(self, joints: Sequence[str]) -> tuple[Array, Array]:
         """Checked times (points,) and values (points, derivatives, n), in the order of `joints`."""

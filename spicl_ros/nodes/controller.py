@@ -17,6 +17,7 @@ from spicl_ros.control.controller import Controller
 from spicl_ros.control.modes import Mode
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import ConfigError, SpiclError
+from spicl_ros.nodes.action.desk import Desk
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.base.process import run_node
 from spicl_ros.nodes.peers.forward import ForwardController
@@ -63,8 +64,9 @@ class ControllerNode(ConfiguredNode):
         self.every(BLIND_PERIOD, self._check_states)
         self._offer("~/reset", controller.reset, "back to the starting model")
         self._offer("~/clear_fault", self._clear_fault, "no fault remains")
-        self._offer("~/stop", inbox.stop, "braking to rest")
+        self._offer("~/stop", self._stop, "braking to rest")
         self._offer("~/save_model", controller.save_model, f"saved {self.settings['model_file']}")
+        self._desk = Desk(self, controller, self._gate, self._make_way, self._reporter.refused_goal)
 
     def retune(self, changes: Mapping[str, Any]) -> None:
         forward = self._forward
@@ -97,6 +99,7 @@ class ControllerNode(ConfiguredNode):
         controller, had_fault = self._controller, self._controller.has_faulted
         if controller.mode in _COMMANDING:
             self._commands.publish_last(controller.lose_states(math.inf), self._states.stamp)
+        self._desk.close()
         if self.settings["save_on_exit"] and had_fault:
             self.get_logger().warning("the model is not saved, because there was a fault")
         elif self.settings["save_on_exit"]:
@@ -121,6 +124,7 @@ class ControllerNode(ConfiguredNode):
             self._states.mark_usable()
             self._latest = state, command
         controller.learn()
+        self._desk.after_state(t)
         self._reporter.step_took(time.perf_counter() - began)
 
     def _check_states(self) -> None:
@@ -132,13 +136,22 @@ class ControllerNode(ConfiguredNode):
         ):
             command = controller.lose_states(BLIND_PERIOD, self._states.silence)
             self._commands.publish(command, self._states.stamp)
+        self._desk.review(self._states.silence)
         self._watchdog.tell_of_gravity(controller.driver_adds_gravity)
         self._reporter.note_mode()
 
     def _on_trajectory_taken(self, is_piece: bool) -> None:
+        self._desk.give_way("a trajectory on ~/joint_trajectory replaced it")
+        self._make_way(is_piece)
+
+    def _make_way(self, is_piece: bool = False) -> None:
         self._gate.trajectory_came(is_piece)
         if self._gate.waiting_state is not None:
             self._states.receive(self._gate.waiting_state)
+
+    def _stop(self) -> None:
+        self._desk.stop("~/stop was called")
+        self._inbox.stop()
 
     def _clear_fault(self) -> None:
         self._controller.clear_fault()
@@ -169,6 +182,7 @@ class ControllerNode(ConfiguredNode):
         if self.settings["enabled"]:
             self.get_logger().error(f"disabled: {reason}")
             self._disabled_because = reason
+            self._desk.give_way(f"the controller is disabled: {reason}")
             self.set_parameters([Parameter("enabled", value=False)])
 
     def _offer(self, name: str, action: Callable[[], object], done: str) -> None:

@@ -37,6 +37,13 @@ def give_up_priority() -> bool:
     return True
 
 
+def rank_below_the_loop() -> None:
+    """For a thread with long work. With no priority at all, it could be put off with the GIL."""
+    if sys.platform == "linux" and os.sched_getscheduler(os.getpid()) == os.SCHED_FIFO:
+        below = max(os.sched_getparam(os.getpid()).sched_priority - 1, 1)
+        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(below))
+
+
 class OverloadGuard:
     """Takes the priority from a loop that never rests, since it would starve all below it."""
 

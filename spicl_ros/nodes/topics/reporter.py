@@ -62,6 +62,9 @@ class Reporter:
             self._mode = self._controller.mode
             self._modes.publish(String(data=self._mode.value))
 
+    def refused_goal(self, reason: str) -> None:
+        self._refusal = reason
+
     def refused_trajectory(self, reason: str, is_piece: bool) -> None:
         self._refusal = reason
         self._repeats_mode |= is_piece
