@@ -27,6 +27,7 @@ from std_msgs.msg import Float64MultiArray, String
 from trajectory_msgs.msg import JointTrajectory
 
 from benchmarks.table import print_table
+from spicl_ros import Trajectory
 from spicl_ros.nodes.base.process import make_executor
 from spicl_ros.nodes.base.transport import udp_profile
 from spicl_ros.nodes.peers.handshake import READY
@@ -43,6 +44,7 @@ from spicl_ros.sim.loop import Simulation
 
 _TURN_SECONDS = 0.5
 _WARM_UP_TURNS = 4
+_GOALS_OF_A_SIZE = 3
 _PATIENCE = 60.0
 _MOVING = 0.05
 _COMMANDS_QOS = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -74,7 +76,7 @@ class Driver:
         self.restart()
 
     def restart(self) -> None:
-        self.cycles = self.answers = 0
+        self.cycles = self.answers = self.longest_wait = self._answered_at = 0
         self.seconds = dict.fromkeys(self._pids, 0.0)
 
     def play_the_manager(self) -> bool:
@@ -106,10 +108,22 @@ class Driver:
             plans.publish(plan)
             return "topic"
         client = ActionClient(self.node, kind, "spicl_controller/follow_joint_trajectory")
+        self._action = client, kind
         self.run_until(client.server_is_ready)
         self.take_a_turn()
         self.run_until(client.send_goal_async(kind.Goal(trajectory=plan)).done)
         return "goal"
+
+    def wait_during_a_goal(self, points: int) -> float:
+        """The longest time without a command, from a goal's sending until its first feedback."""
+        (client, kind), feedback = self._action, []
+        rows = np.tile(self._plant.position, (points, 1))
+        times = 1.0 + 0.01 * np.arange(points)
+        plan = Trajectory(self._plant.joints, times, rows, 0.0 * rows, 0.0 * rows)
+        client.send_goal_async(kind.Goal(trajectory=trajectory_message(plan, "")), feedback.append)
+        self.restart()
+        self.run_until(lambda: feedback)
+        return self.longest_wait * self._plant.period
 
     def run_until(self, condition: Callable[[], object]) -> None:
         deadline = time.monotonic() + _PATIENCE
@@ -146,10 +160,14 @@ class Driver:
 
     def _on_command(self, message: Any) -> None:
         self.answers, self._unanswered = self.answers + 1, 0
+        self.longest_wait = max(self.longest_wait, self.cycles - self._answered_at)
+        self._answered_at = self.cycles
         self._command = np.array(message.data) if self.obeys else None
 
 
-def measure(rate: int, turns: int, executor: Any, stack: contextlib.ExitStack) -> dict[str, object]:
+def measure(
+    rate: int, turns: int, sizes: list[int], executor: Any, stack: contextlib.ExitStack
+) -> dict[str, object]:
     def place(namespace: str) -> list[str]:
         return ["-r", f"__ns:={namespace}", "-r", "commands:=forward/commands"]
 
@@ -191,7 +209,7 @@ def measure(rate: int, turns: int, executor: Any, stack: contextlib.ExitStack) -
             driver.take_a_turn()
     assert is_working() and ours.speed > _MOVING, controller.output + watchdog.output
     base = bare.seconds["echo"] / bare.answers
-    return {
+    row = {
         "Hz": rate,
         "echo µs": round(1e6 * base),
         **{f"{name} ×": f"{ours.seconds[name] / ours.answers / base:.2f}" for name in pids},
@@ -199,12 +217,17 @@ def measure(rate: int, turns: int, executor: Any, stack: contextlib.ExitStack) -
         "by the echo": f"{bare.answers / bare.cycles:.1%}",
         "with": way + ", manager" * has_manager,
     }
+    for points in sizes if way == "goal" else []:
+        waits = [ours.wait_during_a_goal(points) for _ in range(_GOALS_OF_A_SIZE)]
+        row[f"ms, {points} points"] = round(1e3 * np.median(waits))
+    return row
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rates", type=int, nargs="+", default=[500, 1000])
     parser.add_argument("--turns", type=int, default=24, help="of half a second each")
+    parser.add_argument("--points", type=int, nargs="*", default=[100, 10_000], help="of a goal")
     options, rows = parser.parse_args(), []
     os.environ.update(private_domain() | udp_profile())
     rclpy.init()
@@ -212,7 +235,7 @@ def main() -> None:
         executor = make_executor()
         with contextlib.ExitStack() as stack:
             stack.callback(executor.shutdown)
-            rows.append(measure(rate, options.turns, executor, stack))
+            rows.append(measure(rate, options.turns, options.points, executor, stack))
     print_table(rows)
 
 
