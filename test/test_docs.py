@@ -33,6 +33,11 @@ def test_the_example_plant_is_identified_and_every_function_is_listed(spicl, tmp
     assert all(f"`{name}`" in page for name in FUNCTIONS)
 
 
+def test_a_lambda_of_20_causes_the_poor_fit_that_the_tuning_page_warns_of(spicl):
+    result = spicl("sim", "--no-ros", "-p", "lambda:=20", "--json")
+    assert (result["status"], result["false_negatives"]) == ("poor fit", 3)
+
+
 def test_the_example_model_file_opens(tmp_path):
     (tmp_path / "model.yaml").write_text(block("docs/reference.md", "yaml"))
     assert Model.load(tmp_path / "model.yaml").coefficients["x2"] == {"x1": -0.5}

@@ -16,6 +16,7 @@ from spicl_ros.cli.terminal import Rows, coefficient_rows
 from spicl_ros.cli.units import Units, with_unit
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.mechanical import Mechanical
+from spicl_ros.identify.batches import is_free
 from spicl_ros.identify.friction import friction_curves
 from spicl_ros.identify.identification import Identification
 from spicl_ros.identify.trace import Comparison, Trace
@@ -105,7 +106,10 @@ def _payload_figure(simulation: Simulation, run: Run) -> Figures:
 
 
 def write_identification(folder: Path, log: Log, found: Identification) -> None:
-    labels, units = found.equations.terms.labels, Units(found.equations, log.efforts is not None)
+    labels, units = (
+        found.equations.terms.labels,
+        Units(found.equations, not is_free(log, found.equations)),
+    )
     _write_thetas(folder, labels, found.theta_times, found.thetas)
     figures = _model_figures(log, found.equations, found.thetas[-1], found.fit, found.validation)
     history = plots.coefficients(labels, found.theta_times, found.thetas, None, units)
@@ -142,7 +146,7 @@ def write_sweep(folder: Path, rows: Rows, trials: Sequence[Trial], equations: Eq
 def _model_figures(
     log: Log, equations: Equations, theta: Array, fit: Comparison | None, other: Comparison | None
 ) -> Figures:
-    units = Units(equations, log.efforts is not None)
+    units = Units(equations, not is_free(log, equations))
     figures = {
         name: (f"{heading}: {comparison.name}", plots.prediction(comparison, equations, units))
         for name, heading, comparison in (

@@ -57,7 +57,7 @@ class PlantNode(ConfiguredNode):
         self._publish_state()
         if settings["publish_clock"]:
             self._ticks = self.create_publisher(Clock, "/clock", 1)
-            self.every(_CLOCK_PERIOD, self._publish_clock)
+            self.every(_CLOCK_PERIOD, self._publish_clock, self._ticks)
         # Only its own: one that came from the topic has a publisher already.
         given = arguments.settings(PLANT, self.get_name(), self.get_namespace())
         if text := description(given)[0]:
@@ -102,8 +102,7 @@ class PlantNode(ConfiguredNode):
         self._states.publish(self._state)
 
     def _publish_clock(self) -> None:
-        if self._ticks.get_subscription_count():
-            self._ticks.publish(Clock(clock=self._state.header.stamp))
+        self._ticks.publish(Clock(clock=self._state.header.stamp))
 
     def _repeat_state(self) -> None:
         waited = time.monotonic() - self._published_at

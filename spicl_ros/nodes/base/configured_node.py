@@ -13,6 +13,7 @@ from spicl_ros.nodes.base.chores import Chores
 from spicl_ros.nodes.base.description import with_description
 from spicl_ros.nodes.base.priority import ask_for_priority
 from spicl_ros.nodes.base.rows import Row, listed
+from spicl_ros.settings.configuration import is_built_in
 from spicl_ros.settings.parameter import Kind, Parameter
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.settings import check_values
@@ -80,7 +81,11 @@ class ConfiguredNode(Node):
 
     def set_parameters_atomically(self, parameter_list: Sequence[Any]) -> Any:
         """What the parameter services call. rclpy alone would refuse `10` for a double."""
-        built_in = [entry for entry in parameter_list if entry.name == _USE_SIM_TIME.name]
+        built_in = [
+            entry
+            for entry in parameter_list
+            if is_built_in(entry.name) and self.has_parameter(entry.name)
+        ]
         try:
             given = {entry.name: entry.value for entry in parameter_list if entry not in built_in}
             changes = check_values(self.settings.node, given)

@@ -13,7 +13,7 @@ from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.topics.messages import to_stamp
 
 MOST_TERM_TOPICS = 100
-_PERIOD = 0.05
+_PERIOD, _LOOK_PERIOD = 0.05, 1.0
 _TERMS_AT_ONCE = 10
 """So that a state never waits for many messages."""
 
@@ -40,13 +40,21 @@ class NamedTheta:
         self._terms: dict[int, Any] = {}
         self._topics: set[str] = set()
         self._round: list[int] = []
-        node.every(_PERIOD, self._publish)
+        self._serves_terms = False
+        node.every(_PERIOD, self._publish_named, self._named)
+        node.every(_LOOK_PERIOD, self._start_serving_terms)
 
-    def _publish(self) -> None:
-        if self._named.get_subscription_count():
-            self._message.header.stamp = to_stamp(self._time() or 0.0)
-            self._message.position = self._theta().tolist()
-            self._named.publish(self._message)
+    def _publish_named(self) -> None:
+        self._message.header.stamp = to_stamp(self._time() or 0.0)
+        self._message.position = self._theta().tolist()
+        self._named.publish(self._message)
+
+    def _start_serving_terms(self) -> None:
+        if self._node.settings.get("term_topics") and not self._serves_terms:
+            self._serves_terms = True
+            self._node.every(_PERIOD, self._serve_terms)
+
+    def _serve_terms(self) -> None:
         if self._node.settings.get("term_topics"):
             theta = self._theta()
             self._offer_a_new_term(theta)
