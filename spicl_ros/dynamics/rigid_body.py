@@ -42,7 +42,7 @@ class RigidBody:
             raise ConfigError(f"urdf: Pinocchio cannot read it: {error}") from None
         self._urdf, self._model, self._data = urdf, model, model.createData()
         self._regressor = pinocchio.computeJointTorqueRegressor
-        self._corrections, self._rnea = pinocchio.Model(model), pinocchio.rnea
+        self._corrections, self._rnea = model.copy(), pinocchio.rnea
         self._inertia_from = pinocchio.Inertia.FromDynamicParameters
         self._gravity, self._crba = pinocchio.computeGeneralizedGravity, pinocchio.crba
         self.nominal = np.concatenate([body.toDynamicParameters() for body in model.inertias[1:]])

@@ -79,5 +79,6 @@ def _expand(path: Path, arguments: dict[str, str]) -> str:
     cause = " ".join(answer["error"].split()).partition(" [Errno")[0][:_LONGEST_ERROR]
     if lacking := re.search(r"Undefined substitution argument (\S+)", cause):
         cause = f"needs an argument: add {lacking[1]}:=VALUE after the file's name"
+    cause += "; save it as UTF-8" * ("codec can't decode" in cause)
     cause = missing_package(answer["package"], known) if answer["package"] else cause
     raise ConfigError(f"xacro: {cause}" + f" (in {answer['file']})" * (answer["file"] != file))
