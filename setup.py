@@ -61,6 +61,7 @@ setup(
     entry_points={
         "console_scripts": [
             "controller = spicl_ros.nodes.controller:main",
+            "monitor = spicl_ros.nodes.monitor:main",
             "plant_simulator = spicl_ros.nodes.plant_simulator:main",
             "reference_generator = spicl_ros.nodes.reference_generator:main",
             "watchdog = spicl_ros.nodes.watchdog:main",

@@ -6,6 +6,7 @@ What is exported here is public. The rest of the package is private, and may mov
 from spicl_ros.control.controller import Controller
 from spicl_ros.control.diagnostics import Diagnostics, Level
 from spicl_ros.control.modes import Mode
+from spicl_ros.control.monitor import Monitor
 from spicl_ros.errors import (
     ConfigError,
     ExpressionError,
@@ -34,6 +35,7 @@ __all__ = [
     "Mode",
     "Model",
     "ModelFileError",
+    "Monitor",
     "Setpoint",
     "SimulationError",
     "SpiclError",

@@ -227,7 +227,8 @@ class Controller:
         figures["standing_by"] = int(bool(self._cycle.standing_by))
         warnings = [self._cycle.standing_by, self._cycle.intake.warning, *self._law.warnings]
         warnings.append(self.follower.warning(self._setpoint_time or math.inf))
-        return diagnose(self._modes, self._estimator, self.equations, figures, warnings)
+        mode, fault = self.mode.value, self.fault
+        return diagnose(mode, fault, self._estimator, self.equations, figures, warnings)
 
     @property
     def _setpoint_time(self) -> float | None:

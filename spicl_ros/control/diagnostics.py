@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
-from spicl_ros.control.modes import Modes
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.learning.estimator import Estimator
 from spicl_ros.model.status import Status, explain, listed
@@ -32,18 +31,19 @@ class Diagnostics:
 
 
 def diagnose(
-    modes: Modes,
+    mode: str,
+    fault: str,
     estimator: Estimator,
     equations: Equations,
-    figures: Mapping[str, float],
+    figures: Mapping[str, str | float],
     warnings: Sequence[str],
 ) -> Diagnostics:
     verdict = estimator.verdict
     status, surprised_for = verdict.status, verdict.surprised_for
     indistinct = equations.terms.names(verdict.indistinct)
     values: dict[str, str | float | int] = {
-        "mode": modes.mode.value,
-        "fault": modes.fault,
+        "mode": mode,
+        "fault": fault,
         "status": status.value,
         "unidentifiable": ", ".join(indistinct),
         "excitation": verdict.excitation,
@@ -53,9 +53,9 @@ def diagnose(
         "impossible_terms": ", ".join(equations.impossible),
         **figures,
     }
-    warnings = [warning for warning in warnings if warning and warning != modes.fault]
-    if modes.fault:
-        message = f"{modes.mode.value}: {modes.fault}"
+    warnings = [warning for warning in warnings if warning and warning != fault]
+    if fault:
+        message = f"{mode}: {fault}"
         return Diagnostics(Level.ERROR, message, values).with_warnings(warnings)
     if surprised_for:
         warnings.append("something acts that the model does not predict")
@@ -64,7 +64,7 @@ def diagnose(
     if equations.impossible and not any(fit.has_predicted for fit in verdict.fits):
         warnings.append(explain_impossible(equations))
     level = Level.WARN if status in (Status.POOR_FIT, Status.POORLY_EXCITED) else Level.OK
-    message = f"{modes.mode.value}, {explain(status, indistinct)}"
+    message = f"{mode}, {explain(status, indistinct)}"
     return Diagnostics(level, message, values).with_warnings(warnings)
 
 

@@ -1,8 +1,12 @@
-"""When a model is worth telling of again."""
+"""When a model, or how its node is doing, is worth telling of again."""
 
+import re
+
+from spicl_ros.control.diagnostics import Diagnostics
 from spicl_ros.model.model import Model
 
 _FIRST_WAIT, _LONGEST_WAIT = 1.0, 60.0
+_REPEAT_AFTER = 30.0
 
 
 class ModelNews:
@@ -25,6 +29,26 @@ class ModelNews:
         if terms == self._told or now - self._seen_since < self._wait:
             return False
         self._told, self._wait = terms, min(2.0 * self._wait, _LONGEST_WAIT)
+        return True
+
+
+class ConditionNews:
+    """A condition that comes and goes is told twice a minute. A new mode or fault always is."""
+
+    def __init__(self) -> None:
+        self._told_at: dict[str, float] = {}
+        self._latest = ""
+        self._mode: object = None
+
+    def is_news(self, health: Diagnostics, now: float) -> bool:
+        if (mode := (health.values["mode"], health.values["fault"])) != self._mode:
+            self._mode, self._told_at = mode, {}
+        self._told_at = {c: t for c, t in self._told_at.items() if now - t < _REPEAT_AFTER}
+        # A countdown is one condition.
+        condition = re.sub(r"starts in \d+", "", health.message)
+        if condition == self._latest or condition in self._told_at:
+            return False
+        self._latest, self._told_at[condition] = condition, now
         return True
 
 

@@ -19,6 +19,7 @@ class Model:
         has two more entries: the "payload", and corrections to the URDF's "links".
     uncertainties: one standard error for each coefficient, in the same form.
     relative_to: what the terms add to: "zero", "known_dynamics" or "urdf". Empty if not stated.
+    factors: for a model learned from currents, the effort that one unit of each joint's gives.
     """
 
     system: str
@@ -27,6 +28,7 @@ class Model:
     uncertainties: dict[str, dict[str, float]] = field(default_factory=dict)
     status: Status = Status.LEARNING
     relative_to: str = ""
+    factors: dict[str, float] = field(default_factory=dict)
 
     @classmethod
     def load(cls, path: str | Path) -> "Model":
@@ -57,7 +59,9 @@ class Model:
         return f"{left} = {self.relative_to}{added}"
 
     def __str__(self) -> str:
-        return "\n".join(self.equation(name) for name in self.coefficients)
+        lines = [self.equation(name) for name in self.coefficients]
+        factors = ", ".join(f"{joint} = {value:.4g}" for joint, value in self.factors.items())
+        return "\n".join(lines + [f"effort per unit of current: {factors}"] * bool(factors))
 
 
 def format_sum(coefficients: Mapping[str, float]) -> str:

@@ -16,9 +16,15 @@ from spicl_ros.settings.table import CONTROLLER, TABLES
 from spicl_ros.settings.yaml_text import read_yaml
 
 FORMAT = "spicl_ros model"
-VERSION = 1
+VERSION = 2
+"""It adds `factors`. A model with none is written as version 1, which older releases read."""
 
-_OPTIONAL = {"status": Status.LEARNING.value, "relative_to": "", "uncertainties": None}
+_OPTIONAL = {
+    "status": Status.LEARNING.value,
+    "relative_to": "",
+    "uncertainties": None,
+    "factors": None,
+}
 # `joints` is written last, so that a file which was cut short cannot pass for a whole one.
 _REQUIRED = ("format", "version", "system", "coefficients", "joints")
 
@@ -27,7 +33,7 @@ def write(path: Path, fields: Mapping[str, Any]) -> None:
     """Write beside the file and rename, so that a crash leaves the old one whole."""
     document = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if fields["factors"] else 1,
         "system": fields["system"],
         "status": str(fields["status"]),
         "relative_to": fields["relative_to"],
@@ -36,6 +42,8 @@ def write(path: Path, fields: Mapping[str, Any]) -> None:
             for key in ("coefficients", "uncertainties")
         },
     }
+    if fields["factors"]:
+        document["factors"] = {joint: float(value) for joint, value in fields["factors"].items()}
     text = yaml.safe_dump(document, sort_keys=False, allow_unicode=True)
     text += yaml.safe_dump({"joints": list(fields["joints"])}, default_flow_style=None)
     target = path.resolve()
@@ -70,8 +78,8 @@ def read(path: Path) -> dict[str, Any]:
 def _fields(document: Any) -> dict[str, Any]:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ConfigError(f"is not a model file, which has the line 'format: {FORMAT}'")
-    if "version" in document and document["version"] != str(VERSION):
-        raise ConfigError(f"is not of version {VERSION}, the newest that this spicl_ros reads")
+    if "version" in document and document["version"] not in ("1", str(VERSION)):
+        raise ConfigError(f"is not of version 1 or {VERSION}, the newest that this spicl_ros reads")
     for key in document:
         if key not in _REQUIRED and key not in _OPTIONAL:
             raise ConfigError(
@@ -93,7 +101,18 @@ def _fields(document: Any) -> dict[str, Any]:
         "uncertainties": _table(document, "uncertainties"),
         "status": Status(_choice(document, "status", statuses)),
         "relative_to": _choice(document, "relative_to", ["zero", "known_dynamics", "urdf", ""]),
+        "factors": _factors(document["factors"] or {}, joints),
     }
+
+
+def _factors(given: Any, joints: tuple[str, ...]) -> dict[str, float]:
+    if not isinstance(given, dict) or not set(given) <= set(joints):
+        raise ConfigError("factors: must map some of the joints to a number")
+    factors = {joint: _number(value, f"factors: {joint}") for joint, value in given.items()}
+    for joint, factor in factors.items():
+        if not 1e-9 < abs(factor) < 1e9:
+            raise ConfigError(f"factors: {joint}: must be from 1e-9 to 1e9 in size")
+    return factors
 
 
 def _choice(document: dict[str, Any], key: str, choices: list[str]) -> str:

@@ -15,7 +15,7 @@ from spicl_ros.model.urdf_checks import UNEXPANDED, check_joint, check_link
 from spicl_ros.model.urdf_file import check_size, read_urdf
 from spicl_ros.settings.settings import Settings
 
-_MOVABLE = ("revolute", "continuous", "prismatic")
+MOVABLE = ("revolute", "continuous", "prismatic")
 _UNBOUNDED = {"lower": "-1e9", "upper": "1e9", "effort": "0", "velocity": "0"}
 
 
@@ -46,10 +46,10 @@ class Urdf:
     """
 
     def __init__(self, source: str | bytes, joints: Sequence[str], payload_link: str = "") -> None:
-        root = _parse(source)
+        root = parse_robot(source)
         self._joints = {joint.get("name", ""): joint for joint in root.findall("joint")}
         self._links = {link.get("name", ""): link for link in root.findall("link")}
-        movable = [name for name, joint in self._joints.items() if joint.get("type") in _MOVABLE]
+        movable = [name for name, joint in self._joints.items() if joint.get("type") in MOVABLE]
         for name in joints:
             if name not in movable:
                 raise ConfigError(f"has no movable joint {quote(name)}; {suggest(name, movable)}")
@@ -184,12 +184,12 @@ def description(settings: Mapping[str, Any]) -> tuple[str, str]:
 
 def driven_joints(text: str) -> list[str]:
     """A description's movable joints that mimic no other, in its order."""
-    joints = _parse(text).findall("joint")
-    driven = (j for j in joints if j.get("type") in _MOVABLE and j.find("mimic") is None)
+    joints = parse_robot(text).findall("joint")
+    driven = (j for j in joints if j.get("type") in MOVABLE and j.find("mimic") is None)
     return [joint.get("name", "") for joint in driven]
 
 
-def _parse(source: str | bytes) -> Element:
+def parse_robot(source: str | bytes) -> Element:
     check_size(source)
     try:
         root = ElementTree.fromstring(source.strip() if isinstance(source, str) else source)

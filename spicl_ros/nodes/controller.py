@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 from rclpy.parameter import Parameter
-from std_srvs.srv import Trigger
 from trajectory_msgs.msg import JointTrajectory
 
 from spicl_ros.arrays import Array
@@ -16,10 +15,11 @@ from spicl_ros.control.advice import check_that_it_holds
 from spicl_ros.control.controller import Controller
 from spicl_ros.control.modes import Mode
 from spicl_ros.dynamics.mechanical import Mechanical
-from spicl_ros.errors import ConfigError, SpiclError
+from spicl_ros.errors import ConfigError
 from spicl_ros.nodes.action.desk import Desk
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.base.process import run_node
+from spicl_ros.nodes.base.triggers import offer
 from spicl_ros.nodes.peers.forward import ForwardController
 from spicl_ros.nodes.peers.handshake import WatchdogPeer
 from spicl_ros.nodes.peers.manager import Manager
@@ -186,17 +186,7 @@ class ControllerNode(ConfiguredNode):
             self.set_parameters([Parameter("enabled", value=False)])
 
     def _offer(self, name: str, action: Callable[[], object], done: str) -> None:
-        def serve(_: Any, response: Any) -> Any:
-            try:
-                action()
-                response.success, response.message = True, done
-            except SpiclError as error:
-                response.success, response.message = False, str(error)
-            self._reporter.note_mode()
-            self._reporter.publish_coefficients()
-            return response
-
-        self.create_service(Trigger, name, serve)
+        offer(self, name, action, done, self._reporter.tell_now)
 
 
 def main() -> int:

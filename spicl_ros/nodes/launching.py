@@ -19,13 +19,14 @@ from spicl_ros.settings.shipped import find_config
 from spicl_ros.settings.table import CONTROLLER, GAINS, TABLES
 
 
-def common_arguments(config: str) -> list[Any]:
+def common_arguments(config: str, node: str = CONTROLLER) -> list[Any]:
+    table = TABLES[node]
     arguments = [
         ("config", config, "A parameter file, or the name of a shipped one."),
         ("namespace", "", "The namespace of the nodes and their topics."),
         ("rqt", "false", "Open rqt_reconfigure."),
         ("use_sim_time", "", "Take the time from /clock. Empty: as the parameter file says."),
-        *((gain, "", TABLES[CONTROLLER][gain].description) for gain in GAINS),
+        *((gain, "", table[gain].description) for gain in GAINS if gain in table),
     ]
     return [
         DeclareLaunchArgument(name, default_value=default, description=description)
@@ -60,7 +61,7 @@ def launch_nodes(
     """
     given = context.launch_configurations
     path, namespace = find_config(given["config"]).resolve(), given["namespace"]
-    gains = {gain: given[gain] for gain in GAINS if given[gain]}
+    gains = {gain: given[gain] for gain in GAINS if gain in TABLES[tuned] and given[gain]}
     configuration = Configuration.read(path).with_overrides(check_values(CONTROLLER, gains))
     executables = choose(configuration, namespace)
     clock = {"use_sim_time": is_on(given, "use_sim_time")} if given["use_sim_time"] else {}

@@ -9,7 +9,7 @@ from typing import Any
 
 from spicl_ros.errors import ConfigError, nearest_name, quote, suggest
 from spicl_ros.settings.settings import Settings, check_values
-from spicl_ros.settings.table import CONTROLLER, SHARED, TABLES
+from spicl_ros.settings.table import CONTROLLER, MONITOR, SHARED, TABLES
 from spicl_ros.settings.yaml_text import read_yaml
 
 _PARAMETERS_KEY = "ros__parameters"
@@ -117,7 +117,8 @@ class Configuration:
 
     def settings(self, node: str, namespace: str | None = None) -> Settings:
         """A node's settings. A file that says nothing to the node is refused."""
-        if not any(section.applies_to(node, namespace) for section in self.sections):
+        read = (node, CONTROLLER) if node == MONITOR else (node,)
+        if not any(each.applies_to(name, namespace) for each in self.sections for name in read):
             found = ", ".join(section.pattern for section in self.sections) or "none"
             raise ConfigError(f"{self.path}: has no section '{node}'; its sections: {found}")
         return Settings(node, self.values(node, namespace))
@@ -148,6 +149,8 @@ def _check_names(section: Section, present: set[str]) -> None:
 def _intended_node(name: str, parameters: set[str], present: set[str]) -> str | None:
     """The node that an unknown section was meant for, if it was one of ours."""
     alike = nearest_name(name, TABLES, _MISSPELLING_LIKENESS)
+    # The monitor needs no section, so that none is there says nothing.
+    present = present | {MONITOR}
     if alike and 2 * len(parameters & set(TABLES[alike])) >= max(len(parameters), alike in present):
         return alike
     for node, table in TABLES.items():

@@ -134,6 +134,10 @@ CONTROLLER_PARAMETERS = (
               "Mechanical: the effort that is taken to have acted, the command as limited or the "
               "joint states' effort.",
               choices=("command", "effort")),
+    Parameter("effort_unit", Kind.TEXT, "torque",
+              "Mechanical: what the joint states' effort is. A current is proportional to the "
+              "torque, by a factor for each joint that the monitor finds.",
+              choices=("torque", "current")),
     Parameter("initial_model", Kind.EXPRESSIONS, (),
               "The starting model: a sum of library terms, for all joints or for each. "
               "A model_file that exists takes its place."),

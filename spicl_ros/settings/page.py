@@ -1,7 +1,7 @@
 """docs/parameters.md, from the table: python -m spicl_ros.settings.page > docs/parameters.md"""
 
 from spicl_ros.settings.parameter import Parameter
-from spicl_ros.settings.table import SHARED, TABLES
+from spicl_ros.settings.table import OWN_DEFAULTS, SHARED, TABLES
 
 _INTRODUCTION = """\
 # Parameters
@@ -23,6 +23,8 @@ def parameter_page() -> str:
         if shared:
             names = ", ".join(f"`{name}`" for name in shared)
             lines.append(f"\nFrom the controller's section, unless this one sets them: {names}.")
+        for name, default in OWN_DEFAULTS.get(node, {}).items():
+            lines.append(f"Here the default of `{name}` is `{default}`.")
         lines.append("")
     return "\n".join(lines)
 

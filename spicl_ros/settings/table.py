@@ -1,5 +1,7 @@
 """Every parameter of every node. YAML checks, ROS declarations and the docs all come from here."""
 
+from dataclasses import replace
+
 from spicl_ros.settings.controller_table import CONTROLLER_PARAMETERS, priority
 from spicl_ros.settings.parameter import Kind, Parameter
 
@@ -7,6 +9,7 @@ CONTROLLER = "spicl_controller"
 PLANT = "plant_simulator"
 REFERENCE = "reference_generator"
 WATCHDOG = "watchdog"
+MONITOR = "spicl_monitor"
 
 GAINS = ("K", "Gamma", "gamma", "lambda", "kappa", "T")
 
@@ -118,6 +121,17 @@ _WATCHDOG = (
               unit="s", live=True, at_least=0.001, at_most=10.0),
     priority(45),
 )
+
+_MONITOR = (
+    Parameter("reference_model", Kind.TEXT, "",
+              "A saved model to compare each joint's friction with. Empty: model_file, as it was "
+              "at the start.",
+              is_path=True),
+    Parameter("friction_tolerance", Kind.NUMBER, 0.25,
+              "Warn when a joint's friction is off the reference's by more than this share. "
+              "0: never.",
+              live=True, at_least=0.0, slider=(0.0, 1.0)),
+)
 # fmt: on
 
 _ARM = ("system", "urdf", "robot_description")
@@ -130,12 +144,21 @@ SHARED = {
                "inputs", "command_message", *_ARM, "payload_link",
                "driver_compensates_gravity", "inertia", "shared_motors", "library.degree",
                "library.terms", "g", "known_dynamics", "initial_model", "model_file"),
+    MONITOR: ("Gamma", "gamma", "lambda", "kappa", "T", "known_payload", "effort_unit", "joints",
+              *_ARM, "payload_link", "driver_compensates_gravity", "shared_motors",
+              "stiction_speed", "library.degree", "library.terms", "sparsity.exempt",
+              "sparsity.threshold", "initial_model", "model_file", "save_on_exit", "term_topics"),
 }  # fmt: skip
 """Parameters that another node takes from the controller's section, unless it sets them."""
+
+OWN_DEFAULTS: dict[str, dict[str, float | str]] = {MONITOR: {"system": "mechanical", "T": 0.1}}
+"""Of shared parameters, where they are not the controller's."""
 
 
 def _table(node: str, own: tuple[Parameter, ...]) -> dict[str, Parameter]:
     shared = [each for each in CONTROLLER_PARAMETERS if each.name in SHARED.get(node, ())]
+    defaults = OWN_DEFAULTS.get(node, {})
+    shared = [replace(each, default=defaults.get(each.name, each.default)) for each in shared]
     return {parameter.name: parameter for parameter in (*own, *shared)}
 
 
@@ -144,5 +167,6 @@ TABLES = {
     PLANT: _table(PLANT, _PLANT),
     REFERENCE: _table(REFERENCE, _REFERENCE),
     WATCHDOG: _table(WATCHDOG, _WATCHDOG),
+    MONITOR: _table(MONITOR, _MONITOR),
 }
 """Node name → parameter name → parameter, in the order of declaration."""

@@ -1,5 +1,5 @@
-from spicl_ros import Model
-from spicl_ros.control.model_news import ModelNews
+from spicl_ros import Diagnostics, Level, Model
+from spicl_ros.control.model_news import ConditionNews, ModelNews
 
 
 def model(*terms):
@@ -22,3 +22,14 @@ def test_one_that_keeps_changing_is_soon_left_alone_and_told_when_it_stays():
 def test_the_effect_of_a_new_gain_is_told_at_once():
     times = told(lambda t: [f"x^{t // 5}"], lambda t: "first" if t < 100 else "second")
     assert times[3] == 101
+
+
+def test_a_condition_that_comes_and_goes_is_not_repeated_and_a_new_mode_is_always_told():
+    news = ConditionNews()
+
+    def is_told(now, message, mode="tracking"):
+        return news.is_news(Diagnostics(Level.OK, message, {"mode": mode, "fault": ""}), now)
+
+    assert [t for t in range(20) if is_told(t, "slow" if t % 2 else "fine")] == [0, 1]
+    assert [t for t in range(20, 90) if is_told(t, "fine")] == [30]
+    assert all(is_told(90 + i, mode, mode) for i, mode in enumerate(["disabled", "tracking"] * 2))

@@ -8,9 +8,17 @@ from spicl_ros.arrays import Array, Floats
 from spicl_ros.control.laws.samples import Samples, sample_type
 from spicl_ros.dynamics.mechanical import CREEP, Mechanical
 from spicl_ros.dynamics.strides import Strider
+from spicl_ros.errors import ConfigError
 from spicl_ros.learning.pieces import Work
 from spicl_ros.learning.step.estimate import Drive
 from spicl_ros.learning.windows.window import Batch
+from spicl_ros.settings.settings import Settings
+
+
+def learns_from_effort(settings: Settings) -> bool:
+    if settings["learn_from"] == "effort" and settings["effort_unit"] == "current":
+        raise ConfigError("learn_from: effort needs a torque, and effort_unit is current")
+    return settings["learn_from"] == "effort"
 
 
 class Lessons:
@@ -24,6 +32,8 @@ class Lessons:
         )
         self._strider = Strider()
         self._gravity_evidence = 0.0
+        self.impulse = np.zeros((0, size))
+        """∫effort dt over each interval of the latest batch."""
 
     def has_gravity(self) -> bool:
         """Whether the measured effort includes the gravity torque that the driver adds."""
@@ -53,6 +63,7 @@ class Lessons:
         yield
         if strides is None:
             return None
+        self.impulse = strides.impulse
         creep = CREEP * self._equations.stiction_speed
         creep = creep if should_rest else np.minimum(creep, np.abs(samples["slip"][-1]))
         return (yield from self._equations.batch(strides, theta, lacks_gravity, creep=creep))

@@ -10,7 +10,7 @@ from spicl_ros.control.laws.carrier import Carrier
 from spicl_ros.control.laws.feed_forward import FeedForward
 from spicl_ros.control.laws.feedback import Feedback
 from spicl_ros.control.laws.law import Tracking
-from spicl_ros.control.laws.lessons import Lessons
+from spicl_ros.control.laws.lessons import Lessons, learns_from_effort
 from spicl_ros.control.laws.rotors import Rotors
 from spicl_ros.control.laws.samples import Samples
 from spicl_ros.control.laws.signals import Signals, read_setpoint
@@ -69,7 +69,7 @@ class MechanicalLaw:
             self._gravity_check = GravityCheck(
                 body, equations.leaves_out_gravity, equations.starting_payload
             )
-        reads_effort = settings["learn_from"] == "effort"
+        reads_effort = learns_from_effort(settings)
         self._joints = Joints(is_rotary, self.bounds.wraps, reads_effort)
         self._model, self._feedback = FeedForward(equations), Feedback(equations)
         self._carrier, self._obstacles = Carrier(self._model, size), Obstacles(equations.joints)
@@ -161,6 +161,8 @@ class MechanicalLaw:
     def track(self, measured: Measurement, setpoint: Setpoint) -> Tracking:
         q, v, carrier = measured.position, measured.velocity, self._carrier
         q_d, v_d, a_d = read_setpoint(setpoint, self._zeros)
+        if carrier.latest is None and self.equations.saved:
+            self._assume_rotors()
         if lag := self._joints.lag:
             v = [speed + lag * change for speed, change in zip(v, a_d, strict=True)]
         error = self._joints.encoders.error(q_d, q)
@@ -206,8 +208,8 @@ class MechanicalLaw:
             carrier.offset.leak(elapsed)
 
     def hold(self, measured: Measurement, position: Floats) -> Array:
-        if self._carrier.latest is None and self._rotors.assume(self._model.coefficients("a")):
-            self._use_rotors()
+        if self._carrier.latest is None:
+            self._assume_rotors()
         q, still, stiffness = measured.position, self._zeros, self._feedback.stiffness
         error = self._joints.encoders.error(position, q)
         load = self._carrier.hold(position, np.array(error), stiffness, self._elapsed)
@@ -266,6 +268,10 @@ class MechanicalLaw:
         rotors, elapsed, modelled = self._rotors, self._elapsed, self._model.coefficients("a")
         rotors.note_effort(command)
         if rotors.guess(slip, elapsed, self._ringing) | rotors.follow(modelled, v, elapsed):
+            self._use_rotors()
+
+    def _assume_rotors(self) -> None:
+        if self._rotors.assume(self._model.coefficients("a")):
             self._use_rotors()
 
     def _use_rotors(self) -> None:

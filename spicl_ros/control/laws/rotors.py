@@ -57,7 +57,7 @@ class Rotors:
         self._geared, self._most = self._is_learned * np.maximum(wholes - self._links, 0.0)
 
     def assume(self, modelled: Floats) -> bool:
-        """In a hold with no motion before it, a model that has rotors bears the guess out."""
+        """Before any motion, a model that has rotors bears the guess out."""
         if not self.is_in_use:
             return False
         believed = np.minimum(modelled, np.minimum(self._geared, self._allowed))

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spicl_ros.arrays import Array
+from spicl_ros.arrays import Array, Mask
 from spicl_ros.control.senses.touch import Feeling
 from spicl_ros.dynamics.rigid_body import INERTIAL_PARAMETERS, RigidBody
 
-_USUAL_WRENCH = np.array([1.0, 1.0, 1.0, 0.2, 0.2, 0.2])
+_USUAL_WRENCH = np.array([1.0, 1.0, 1.0, 0.15, 0.15, 0.15])
 """Forces against torques: a push acts within about this many metres of the link's origin."""
 
 _UNFELT_LEVER = 0.02
@@ -24,10 +24,15 @@ class Part(NamedTuple):
     inertia: Array
 
 
-def wrench(body: RigidBody, feeling: Feeling) -> Array:
-    """The force and torque in `payload_link`'s frame that best explain the external effort."""
+def wrench(body: RigidBody, feeling: Feeling, felt: Mask | None = None) -> Array:
+    """The force and torque in `payload_link`'s frame that best explain the external effort.
+
+    Only the `felt` joints count. None: all.
+    """
     levers = body.jacobian(feeling.q).T * _USUAL_WRENCH
-    damped = levers.T @ levers + _UNFELT_LEVER**2 * np.diag(_USUAL_WRENCH**2)
+    if felt is not None:
+        levers[~felt] = 0.0
+    damped = levers.T @ levers + _UNFELT_LEVER**2 * np.eye(6)
     return _USUAL_WRENCH * np.linalg.solve(damped, levers.T @ feeling.least)
 
 

@@ -16,7 +16,7 @@ from spicl_ros.nodes.base.rows import Row, listed
 from spicl_ros.settings.configuration import is_built_in
 from spicl_ros.settings.parameter import Kind, Parameter
 from spicl_ros.settings.ros_arguments import RosArguments
-from spicl_ros.settings.settings import check_values
+from spicl_ros.settings.settings import Settings, check_values
 
 _REPEAT_WARNINGS_AFTER = 5.0
 _USE_SIM_TIME = Parameter("use_sim_time", Kind.FLAG, False, "")
@@ -31,7 +31,8 @@ class ConfiguredNode(Node):
         self._warned: dict[str, float] = {}
         self._chores = Chores()
         settings = arguments.settings(name, self.get_name(), self.get_namespace())
-        self.settings = with_description(settings, self.get_namespace(), self.get_logger().warning)
+        settings = with_description(settings, self.get_namespace(), self.get_logger().warning)
+        self.settings = self.completed(settings)
         for key, value in arguments.built_in(self.get_name(), self.get_namespace()).items():
             if key == _USE_SIM_TIME.name:
                 super().set_parameters([RosParameter(key, value=_USE_SIM_TIME.check(value))])
@@ -49,6 +50,10 @@ class ConfiguredNode(Node):
     def nap(self) -> float:
         """Seconds for which to let the messages queue, before all of them are read in one go."""
         return 0.0
+
+    def completed(self, settings: Settings) -> Settings:
+        """With whatever the node works out for itself, before the parameters are declared."""
+        return settings
 
     def retune(self, changes: Mapping[str, Any]) -> None:
         """Put live parameters into effect, or raise ConfigError and change nothing."""

@@ -14,7 +14,7 @@ from spicl_ros.errors import ConfigError
 from spicl_ros.model.urdf_source import PATIENCE, needs_topic
 from spicl_ros.nodes.topics.messages import LATCHED_QOS
 from spicl_ros.settings.settings import Settings
-from spicl_ros.settings.table import PLANT, REFERENCE
+from spicl_ros.settings.table import MONITOR, PLANT, REFERENCE
 
 _NO_URDF = ". For a machine with no URDF, give an initial_model such as '0.5*a'"
 
@@ -23,7 +23,8 @@ def with_description(settings: Settings, namespace: str, warn: Callable[[str], o
     """Wait for the topic if the settings leave the URDF to it. The generator can do without."""
     if not needs_topic(settings):
         return settings
-    settings.joints()
+    if settings.node != MONITOR:
+        settings.joints()
     topic, text = await_description(namespace)
     if text:
         return Settings(settings.node, {**settings, "robot_description": text})

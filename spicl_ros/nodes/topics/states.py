@@ -35,6 +35,7 @@ class StateFeed:
         node: ConfiguredNode,
         on_state: Callable[[float, State, Any], None],
         others: Sequence[str] = (),
+        qos: Any = STATES_QOS,
     ) -> None:
         self._others = OtherReader(others) if others else None
         self._node = node
@@ -49,7 +50,7 @@ class StateFeed:
         self._uses_sim_time = node.get_parameter("use_sim_time").value
         self._sim_time = self._sim_time_changed_at = 0.0
         self._topic = node.create_subscription(
-            JointState, "joint_states", self._decode, STATES_QOS, raw=True
+            JointState, "joint_states", self._decode, qos, raw=True
         ).topic_name
 
     @property

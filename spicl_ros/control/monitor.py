@@ -1,0 +1,158 @@
+"""The monitor: joint states in, and out come a model, a payload and what pushes the arm."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from spicl_ros.arrays import Array
+from spicl_ros.control.diagnostics import Diagnostics, diagnose
+from spicl_ros.control.senses.hand import wrench
+from spicl_ros.control.watching.currents import in_torques
+from spicl_ros.control.watching.gauge import Gauge
+from spicl_ros.control.watching.pupil import Pupil
+from spicl_ros.control.watching.setup import as_controllers, with_joints
+from spicl_ros.control.watching.watch import Watch
+from spicl_ros.control.watching.wear import Wear
+from spicl_ros.dynamics.mechanical import Mechanical
+from spicl_ros.errors import ConfigError
+from spicl_ros.learning.estimator import Estimator
+from spicl_ros.model.model import Model
+from spicl_ros.model.status import listed
+from spicl_ros.safety.states.clock import Tick
+from spicl_ros.safety.states.intake import Intake
+from spicl_ros.safety.states.state import State
+from spicl_ros.settings.configuration import Configuration
+from spicl_ros.settings.settings import Settings, check_values
+from spicl_ros.settings.shipped import find_config
+from spicl_ros.settings.table import CONTROLLER, MONITOR, TABLES
+
+
+class Monitor:
+    """Learns an arm from its measured effort, under any other controller. It commands nothing."""
+
+    def __init__(self, settings: Settings) -> None:
+        settings = self.settings = with_joints(settings)
+        self.joints, learning = settings.joints(), as_controllers(settings)
+        arm = self.equations = Mechanical(learning)
+        self._is_current = settings["effort_unit"] == "current"
+        if self._is_current and arm.body is None:
+            raise ConfigError("effort_unit: current needs a urdf, to find the factors against")
+        arm.check_known_payload(settings["known_payload"])
+        self._gauge = Gauge(arm, self._is_current, arm.saved.factors if arm.saved else {})
+        reference = settings["reference_model"] or (settings["model_file"] if arm.saved else "")
+        self._wear = Wear(arm, reference)
+        self._watch = Watch(arm, self._gauge, self._wear)
+        self.other_joints = self._watch.others.names if self._watch.others else ()
+        self._pupil = Pupil(self._watch, self._gauge, learning)
+        self._intake, self._nothing = Intake(self._watch), np.zeros(len(self.joints))
+        self._counts = {"states": 0, "ignored_states": 0, "gaps": 0}
+
+    @classmethod
+    def from_yaml(
+        cls, path: str | Path, overrides: Mapping[str, object] | None = None
+    ) -> "Monitor":
+        """Build from a parameter file's `spicl_controller` and `spicl_monitor` sections.
+
+        Overrides that only the controller has are checked, and have no effect.
+        """
+        given = dict(overrides or {})
+        unused = {name for name in given if name in TABLES[CONTROLLER].keys() - TABLES[MONITOR]}
+        check_values(CONTROLLER, {name: given.pop(name) for name in unused})
+        settings = Configuration.read(find_config(path)).settings(MONITOR)
+        return cls(Settings(MONITOR, {**settings, **check_values(MONITOR, given)}))
+
+    def step(self, t: float, state: State) -> None:
+        """Take a state with its effort. One that is not finite, new or possible is ignored."""
+        intake, watch, pupil = self._intake, self._watch, self._pupil
+        if (measured := intake.take(t, state)) is None:
+            self._counts["ignored_states"] += 1
+            return
+        if intake.take_leap() or intake.tick is not Tick.NEXT:
+            self._counts["gaps"] += self._counts["states"] > 0
+            pupil.interrupt()
+        self._counts["states"] += 1
+        watch.touch.note(t, measured, self._nothing)
+        if watch.others and watch.others.is_shaking:
+            pupil.interrupt()
+        else:
+            pupil.record(t, watch.fields(measured))
+        pupil.work(intake.elapsed)
+
+    def set_parameters(self, changes: Mapping[str, object]) -> None:
+        """Change live parameters, all or none: a refused value raises ConfigError."""
+        settings = self.settings.changed_live(changes)
+        self.equations.check_known_payload(settings["known_payload"])
+        self._pupil.tune(as_controllers(settings))
+        self.settings = settings
+
+    def reset(self) -> None:
+        """Empty the memory, and return to the starting model and its factors."""
+        self._pupil.reset()
+
+    def save_model(self) -> None:
+        if not self.settings["model_file"]:
+            raise ConfigError("model_file: is not set, so there is nowhere to save the model")
+        if not self._watch.is_used.any():
+            raise ConfigError("nothing is saved, because no joint's effort can be used yet")
+        self.model.save(self.settings["model_file"])
+
+    @property
+    def time(self) -> float | None:
+        """The stamp of the latest state that was used."""
+        return self._intake.clock.now
+
+    @property
+    def external_effort(self) -> Array:
+        """As the controller's, in N·m or N. 0 for a joint whose effort is not used."""
+        feeling = self._watch.touch.feel()
+        return self._nothing.copy() if feeling is None else feeling.least * self._watch.is_used
+
+    @property
+    def external_wrench(self) -> Array:
+        """That effort as a force and a torque on `payload_link`, in its frame. 0 with no URDF."""
+        body, feeling = self.equations.body, self._watch.touch.feel()
+        if body is None or feeling is None:
+            return np.zeros(6)
+        return wrench(body, feeling, self._watch.is_used)
+
+    @property
+    def theta(self) -> Array:
+        """θ̂, shape (p,). `equations.terms.labels` gives each entry's (equation, term)."""
+        return self._estimator.theta.copy()
+
+    @property
+    def model(self) -> Model:
+        """In torques. From currents, it has their `factors` too."""
+        verdict = self._estimator.verdict
+        model = self.equations.model(self._estimator.theta, verdict.uncertainties, verdict.status)
+        return in_torques(model, self._watch.factors) if self._is_current else model
+
+    def diagnostics(self) -> Diagnostics:
+        gauge, model = self._gauge, self.model
+        changes = self._wear.changes(model) if self._estimator.has_settled else {}
+        figures: dict[str, str | float] = {"state_time": self.time or 0.0, **self._counts}
+        figures |= {"unscaled": ", ".join(gauge.unscaled)}
+        figures |= {f"factor {joint}": factor for joint, factor in model.factors.items()}
+        figures |= {f"friction_change {joint}": share for joint, share in changes.items()}
+        warnings = [self._intake.warning, *self._watch.warnings, *gauge.warnings]
+        if tolerance := self.settings["friction_tolerance"]:
+            warnings += [
+                f"the friction of {joint} is {'above' if share > 0.0 else 'below'} the "
+                f"reference's by more than {tolerance:.0%}"
+                for joint, share in changes.items()
+                if abs(share) > tolerance
+            ]
+        health = diagnose("watching", "", self._estimator, self.equations, figures, [])
+        note = ""
+        if gauge.is_searching:
+            note = "; the currents' factors are not found yet, which takes motion"
+        elif gauge.unscaled:
+            note = f"; unscaled and left out, for want of a load: {listed(gauge.unscaled)}"
+        health = replace(health, message=health.message + note)
+        return health.with_warnings(list(filter(None, warnings)))
+
+    @property
+    def _estimator(self) -> Estimator:
+        return self._pupil.estimator

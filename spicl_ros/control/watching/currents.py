@@ -1,0 +1,18 @@
+"""A model that was learned from scaled currents, as one of torques."""
+
+from dataclasses import replace
+
+from spicl_ros.arrays import Array
+from spicl_ros.model.model import Model
+
+
+def in_torques(model: Model, factors: Array) -> Model:
+    """factor·current = (1 + g)·load + terms, so the `load` term g belongs in the factor."""
+    coefficients, uncertainties, found = dict(model.coefficients), dict(model.uncertainties), {}
+    for joint, factor in zip(model.joints, factors.tolist(), strict=True):
+        gain = 1.0 + coefficients[joint].get("load", 0.0)
+        for table in (coefficients, uncertainties):
+            table[joint] = {term: x / gain for term, x in table[joint].items() if term != "load"}
+        if factor:
+            found[joint] = factor / gain
+    return replace(model, coefficients=coefficients, uncertainties=uncertainties, factors=found)

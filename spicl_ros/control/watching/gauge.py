@@ -1,0 +1,136 @@
+"""What one unit of each joint's effort field is worth, as the URDF bears out."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from spicl_ros.arrays import Array, Mask
+from spicl_ros.control.watching.history import Period
+from spicl_ros.dynamics.mechanical import Mechanical
+from spicl_ros.dynamics.readings import Reader
+from spicl_ros.learning.factors.readings import Runs
+from spicl_ros.learning.factors.solution import Gains, Solution
+from spicl_ros.learning.pieces import Work
+from spicl_ros.model.status import listed
+
+_FEWEST_RUNS, _MOST_RUNS, _GROWTH = 3, 32, 1.15
+"""Runs of up to 2 s. The work grows with their square, and one more seldom changes the answer."""
+
+_FOUND = 0.15
+"""The largest error of a factor that is used, as a share of it."""
+
+_REVISED = 0.03
+"""A factor that moves by this share beyond its error is replaced. `load` takes up less."""
+
+_SAVED_ERROR = 0.03
+_NOT_A_TORQUE, _CLEARLY = 0.35, 3.0
+"""A share, and standard errors. No torque constant and no link's mass is so far off."""
+
+_DONE = object()
+
+
+class Gauge:
+    """`factors` turn the field into N·m or N, and are 0 for a joint that cannot be used.
+
+    A current's are 0 until they are found. A torque's are 1 until the motion contradicts that.
+    """
+
+    def __init__(self, arm: Mechanical, is_current: bool, saved: Mapping[str, float]) -> None:
+        self._joints, self._is_current = np.array(arm.joints), is_current
+        self._reader = Reader(arm) if arm.largest_payload else None
+        self._saved = np.array([saved.get(joint, 0.0) for joint in arm.joints])
+        self.reset()
+
+    def reset(self) -> None:
+        size = len(self._joints)
+        self.factors = self._saved.copy() if self._is_current else np.ones(size)
+        self._gains = self._earlier = self._as_gains(self._is_current * self._saved)
+        self._is_reversed: Mask = self.factors < 0.0
+        self._runs, self._next = Runs(), float(_FEWEST_RUNS)
+        self._work: Work[None] | None = None
+        self.is_done = self._reader is None
+
+    def note(self, period: Period) -> None:
+        if self.is_done or self._reader is None:
+            return
+        if window := self._reader.add(period.batch, period.scales):
+            self._runs.add(*window, period.known_mass)
+        if self._work is None and len(self._runs.closed) >= self._next:
+            self._work = self._review(self._reader)
+
+    def work(self) -> None:
+        """One small piece of a review, at whose end `factors` may have changed."""
+        if self._work is not None and next(self._work, _DONE) is _DONE:
+            self._work = None
+
+    @property
+    def is_busy(self) -> bool:
+        return self._work is not None
+
+    @property
+    def is_searching(self) -> bool:
+        return self._is_current and not self.factors.any()
+
+    @property
+    def unscaled(self) -> list[str]:
+        return self._names(self._is_current & (self.factors == 0.0))
+
+    @property
+    def warnings(self) -> list[str]:
+        found = []
+        if names := self._names(self._is_reversed):
+            outcome = "allowed for" if self._is_current else "left out"
+            found.append(f"the effort has the wrong sign for {listed(names)}, which is {outcome}")
+        if not self._is_current and (off := self._is_off(self._gains)).any():
+            found.append(
+                f"the effort of {listed(self._names(off))} is "
+                f"{np.median(np.abs(self._gains.values[off])):.2g} times the torque that the URDF "
+                "needs: set effort_unit: current, or check driver_compensates_gravity"
+            )
+        return found
+
+    def _names(self, joints: Mask) -> list[str]:
+        return self._joints[joints].tolist()
+
+    def _review(self, reader: Reader) -> Work[None]:
+        runs = list(self._runs.closed)
+        self._next = min(_GROWTH * len(runs), _MOST_RUNS)
+        gains = yield from Solution(runs, reader.heaviest, reader.has_mass, self._earlier).solve()
+        if np.isfinite(gains.values).all():
+            self._gains = gains
+            # Friction always resists, and shows the sign even where gravity does not.
+            has_friction = np.abs(gains.friction) > _CLEARLY
+            is_negative = gains.values < -_CLEARLY * gains.errors
+            self._is_reversed = np.where(has_friction, gains.friction < 0.0, is_negative)
+            self.factors = self._of_currents(gains) if self._is_current else self._of_torques(gains)
+        if len(runs) >= _MOST_RUNS:
+            # A joint that is still unscaled may yet be moved, or loaded.
+            self._runs, self._next = Runs(), _FEWEST_RUNS
+            self._earlier = self._as_gains(self._is_current * self.factors)
+            self.is_done = bool(self.factors.all() and np.isfinite(gains.errors).all())
+
+    def _of_currents(self, gains: Gains) -> Array:
+        is_found = gains.errors < _FOUND * np.abs(gains.values)
+        is_found &= (gains.values < 0.0) == self._is_reversed
+        moved = np.abs(gains.values * self.factors - 1.0)
+        is_new = is_found & (moved > _REVISED + gains.errors * np.abs(self.factors))
+        if (is_new & (self.factors != 0.0)).any():
+            # All is learned again, so all may as well be the best there are.
+            is_new = is_found
+        return np.where(is_new, 1.0 / gains.values, self.factors)
+
+    def _of_torques(self, gains: Gains) -> Array:
+        """A unit that is wrong where gravity shows it is wrong for the other joints too."""
+        is_off = self._is_off(gains)
+        is_confirmed = ~is_off & (_CLEARLY * gains.errors < _NOT_A_TORQUE)
+        if is_off.sum() > is_confirmed.sum():
+            return np.zeros(len(is_off))
+        return 1.0 * ~(is_off | self._is_reversed)
+
+    def _is_off(self, gains: Gains) -> Mask:
+        return np.abs(np.abs(gains.values) - 1.0) > _NOT_A_TORQUE + _CLEARLY * gains.errors
+
+    def _as_gains(self, factors: Array) -> Gains:
+        values = np.divide(1.0, factors, out=np.zeros(len(factors)), where=factors != 0.0)
+        errors = np.where(values != 0.0, _SAVED_ERROR * np.abs(values), np.inf)
+        return Gains(values, errors, 0.0 * values)

@@ -1,0 +1,196 @@
+"""Fits value = c·load + friction, for every joint at once, where the load holds unknown parts."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spicl_ros.arrays import Array
+from spicl_ros.learning.factors.readings import Reading, Run, stack
+from spicl_ros.learning.linear import invert
+from spicl_ros.learning.pieces import Work
+
+_LINK_SPREAD = 0.06
+"""Link masses are taken to be within 10%, which is this deviation."""
+
+_ANY_LOAD, _LEAST_LOAD = 0.15, 0.003
+"""Of the heaviest load: the deviation of an unknown one, and of one that is taken to be none."""
+
+_LEVER = 0.15
+"""In metres: how far from the last joint a part's centre usually is."""
+
+_SAME_LOAD = 0.001
+"""Of the heaviest load. Two runs whose loads have been drawn together stay this far free."""
+
+_EMPTY_DEVIATIONS = 4.0
+"""The lightest load is taken to be none, unless it is this clearly more."""
+
+_CORRELATION_SECONDS, _MOST_INDEPENDENT = 0.3, 25.0
+"""A gear's ripple stays alike for this long, and a path that is repeated shows the same again."""
+
+_FEWEST_WINDOWS = 20
+"""A joint with fewer has hardly more equations than terms of its own."""
+
+_OUTLIER = 3.0
+"""Deviations. A window farther off holds a push, or a change of load."""
+
+_LEAST_ERROR = 0.003
+"""Of a joint's values. Exact data must not outweigh what the model cannot know."""
+
+_ROUGH_ROUNDS, _FREE_ROUNDS, _JOINED_ROUNDS, _TARED_ROUNDS = 4, 3, 3, 3
+"""Gauss–Newton steps: led by the large joints, with every run's load free, with like loads
+joined, and with a level."""
+
+_ROUGH_ERROR = 0.02
+"""Of the largest joint's effort. A wrist's c is wild until the load is known, and must not lead."""
+
+
+class Gains(NamedTuple):
+    """Each joint's c, its standard error, and its friction, in units of its windows' error."""
+
+    values: Array
+    errors: Array
+    friction: Array
+
+
+class _Joint(NamedTuple):
+    """One joint's own fit, and what it says of the shared unknowns once that is eliminated."""
+
+    gain: float
+    variance: float
+    response: Array
+    friction: float
+    information: Array
+    gradient: Array
+
+
+class Solution:
+    """The shared unknowns are each link's share of extra mass, and then each run's load.
+
+    Only the links fix the scale: a load is felt differently along the arm, so the two come apart.
+    `earlier` gains, with finite errors, count as measurements.
+    """
+
+    def __init__(self, runs: list[Run], heaviest: float, has_mass: bool, earlier: Gains) -> None:
+        self._runs, self._heaviest, self._has_mass = runs, heaviest, has_mass
+        self._earlier = earlier
+        self._all, self._membership = stack(runs)
+        self._links, self._width = self._all.links.shape[2], self._all.part.shape[2]
+        self._shared = np.zeros(self._links + len(runs) * self._width)
+        self._covariance = np.zeros((len(self._shared),) * 2)
+        self._weights = self._all.usable.astype(float)
+        self._freedom = [0.0] * self._weights.shape[1]
+        """How many unknowns each joint settles. A large c makes them cheap, and pays for that."""
+        self._window_seconds = sum(run.seconds for run in runs) / len(self._membership)
+        self._joins, self._empty, self._doubt = False, -1, 0.0
+
+    def solve(self) -> Work[Gains]:
+        if self._has_mass:
+            # From above: with no mass at first, a large c and a negative one can explain a part.
+            self._masses[:] = _ANY_LOAD * self._heaviest
+        self._doubt = _ROUGH_ERROR * np.sqrt(np.mean(self._all.nominal**2, axis=0)).max()
+        for _ in range(_ROUGH_ROUNDS):
+            yield from self._step()
+        self._doubt = 0.0
+        for _ in range(_FREE_ROUNDS):
+            yield from self._step()
+        self._joins = self._has_mass
+        for _ in range(_JOINED_ROUNDS):
+            joints = yield from self._step()
+        if self._has_mass and all(run.known is None for run in self._runs):
+            self._tare()
+            for _ in range(_TARED_ROUNDS):
+                joints = yield from self._step()
+        spreads = [j.variance + j.response @ self._covariance @ j.response for j in joints]
+        values, friction = np.transpose([(joint.gain, joint.friction) for joint in joints])
+        return Gains(values, np.sqrt(np.abs(spreads)), friction)
+
+    @property
+    def _masses(self) -> Array:
+        return self._shared[self._links :: self._width]
+
+    def _step(self) -> Work[list[_Joint]]:
+        joints = []
+        for index in range(self._weights.shape[1]):
+            joints.append(self._fit_joint(index))
+            yield
+        precision, pull = self._prior()
+        self._covariance = invert(precision + sum(joint.information for joint in joints))
+        self._freedom = [np.sum(self._covariance * joint.information) for joint in joints]
+        gradient = pull - precision @ self._shared + sum(joint.gradient for joint in joints)
+        self._shared = self._shared + self._covariance @ gradient
+        if self._has_mass:
+            self._masses[:] = np.maximum(self._masses, 0.0)
+        yield
+        return joints
+
+    def _fit_joint(self, index: int) -> _Joint:
+        one, size = Reading(*(field[:, index] for field in self._all)), len(self._shared)
+        count, weights, speed = one.usable.sum(), self._weights[:, index].copy(), one.velocity
+        if count < _FEWEST_WINDOWS or not one.value[one.usable].any():
+            return _Joint(0.0, np.inf, np.zeros(size), 0.0, np.zeros((size, size)), np.zeros(size))
+        parts = self._membership[:, :, None] * one.part[:, None, :]
+        shared, sign = np.hstack([one.links, parts.reshape(len(speed), -1)]), np.sign(speed)
+        load = one.nominal + shared @ self._shared
+        friction = [np.abs(load) * sign, sign, speed, sign * np.exp(-10.0 * np.abs(speed))]
+        own = np.column_stack([load, *friction, one.acceleration])
+        gram, evidence = own.T * weights @ own, own.T * weights @ one.value
+        terms = _inverse(gram) @ evidence
+        errors = one.value - own @ terms
+        squares = errors**2 + (_LEAST_ERROR * one.value) ** 2
+        scatter = weights @ squares / (weights.sum() - own.shape[1])
+        self._weights[:, index] = one.usable / (1.0 + errors**2 / (_OUTLIER**2 * scatter))
+        independent = min(count * self._window_seconds / _CORRELATION_SECONDS, _MOST_INDEPENDENT)
+        noise = (scatter + (self._doubt * terms[0]) ** 2) * count / independent
+
+        stiffness = noise / self._earlier.errors[index] ** 2
+        gram[0, 0] += stiffness + noise * self._freedom[index] / (terms[0] ** 2 + 1e-24)
+        evidence[0] += stiffness * self._earlier.values[index]
+        inverse = _inverse(gram)
+        terms = inverse @ evidence
+        errors = one.value - own @ terms
+        slopes = shared * (terms[0] + terms[1] * np.sign(load) * sign)[:, None]
+        overlap = own.T * weights @ slopes
+        return _Joint(
+            terms[0],
+            noise * inverse[0, 0],
+            inverse[0] @ overlap,
+            float(weights @ (sign * (own[:, 1:5] @ terms[1:5])) / weights.sum() / scatter**0.5),
+            (slopes.T * weights @ slopes - overlap.T @ inverse @ overlap) / noise,
+            slopes.T @ (weights * errors) / noise,
+        )
+
+    def _prior(self) -> tuple[Array, Array]:
+        """A precision, and that times the mean."""
+        runs, heaviest, has_mass = len(self._runs), self._heaviest, self._has_mass
+        means, spreads = np.zeros((runs, self._width)), np.empty((runs, self._width))
+        spreads[:] = _ANY_LOAD * heaviest * _LEVER
+        if has_mass:
+            spreads[:, 0] = _ANY_LOAD * heaviest
+            for place, run in enumerate(self._runs):
+                if run.known is not None or place == self._empty:
+                    means[place, 0], spreads[place, 0] = run.known or 0.0, _LEAST_LOAD * heaviest
+        joins = np.zeros((runs * self._width,) * 2)
+        if has_mass:
+            spreads[:, 1:] = _LEVER * np.hypot(self._masses, _LEAST_LOAD * heaviest)[:, None]
+        if self._joins:
+            # Each step draws like loads closer, and leaves those that differ all but free.
+            steps = np.diff(np.eye(runs), axis=0)
+            links = steps.T / ((steps @ self._masses) ** 2 + (_SAME_LOAD * heaviest) ** 2) @ steps
+            joins = np.kron(links, np.diag([1.0, *[_LEVER**-2] * (self._width - 1)]))
+        precisions = np.append(np.full(self._links, _LINK_SPREAD), spreads) ** -2.0
+        precision = np.diag(precisions)
+        precision[self._links :, self._links :] += joins
+        return precision, precisions * np.append(np.zeros(self._links), means)
+
+    def _tare(self) -> None:
+        errors = np.sqrt(np.abs(self._covariance.diagonal()[self._links :: self._width]))
+        lightest = int(np.argmin(self._masses + errors))
+        if self._masses[lightest] < _EMPTY_DEVIATIONS * errors[lightest]:
+            self._empty = lightest
+
+
+def _inverse(gram: Array) -> Array:
+    """Of columns that may be zero, or not be told apart."""
+    sizes = np.sqrt(gram.diagonal()) + 1e-9
+    scale = np.outer(sizes, sizes)
+    return invert(gram / scale + 1e-9 * np.eye(len(gram))) / scale
