@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spicl_ros.arrays import Array
+from spicl_ros.arrays import Array, Mask
 from spicl_ros.learning.gains import Gains
 from spicl_ros.learning.judge.excitation import indistinct
 from spicl_ros.learning.judge.status import status_of
@@ -73,6 +73,11 @@ class Fit:
         fit = type(self)(self._problem, self.vouched, self.standard_errors, self._start_up_seconds)
         fit._precisions = self._precisions
         return fit
+
+    @property
+    def memory_lacks(self) -> Mask:
+        """The terms of which no window has said anything."""
+        return self._sizes() == 0.0
 
     def weighed(self, theta: Array, sums: Sums) -> Array:
         """θ with the load that suits these windows, if the machine carries any."""

@@ -63,9 +63,11 @@ class Verdict:
         if self.fit_status is not Status.CONVERGED:
             return self.fit_status
         tested = [fit.vouched if fit.has_predicted else fit.theta for fit in self.fits]
+        # A term of a joint that was never heard may have a prior, and θ̂ does not follow that.
+        unheard = self._layout.join([fit.memory_lacks for fit in self.fits])
         for fitted in (self.fitted, self._with_load(self._layout.join(tested))):
             close = _CLOSE_ERRORS * self.standard_errors + _CLOSE_SHARE * np.abs(fitted)
-            if (np.abs(self._estimate.theta - fitted) <= close).all():
+            if (np.abs(self._estimate.theta - fitted) <= close)[~unheard].all():
                 return Status.CONVERGED
         return Status.LEARNING
 

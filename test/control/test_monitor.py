@@ -51,7 +51,7 @@ def test_from_currents_it_weighs_feels_hands_over_and_notices_wear(tmp_path):
     worn = Recording.of(job_of(ARM, 3, moves=10, friction=[5, 5, 8, 1.5, 1.5, 1.5]))
     later = worn.play(worn.monitor(model_file=path))
     health = later.diagnostics()
-    assert health.level is Level.WARN
+    assert (health.level, later.model.status) == (Level.WARN, "converged")
     assert [j for j in JOINTS if f"friction of {j} is above" in health.message] == ["elbow"]
     later.set_parameters({"friction_tolerance": 1.5})
     assert "friction" not in later.diagnostics().message
