@@ -26,7 +26,7 @@ PUSHES = LEG * np.arange(15, 18) + 0.6
 _NOISE = 0.1
 """N·m, on each reading of a current."""
 
-_SEEDS = 5
+_SEEDS = 3
 
 
 @dataclass(frozen=True)
@@ -106,12 +106,14 @@ def watch(recording: Recording, every: int) -> tuple[Monitor, dict[str, Any]]:
 
 
 def take_over(job: Job, model_file: str = "") -> tuple[float, float]:
-    """The worst error in rad, with the part in hand: over a second at rest, and then in a move."""
+    """The hand's worst error in metres, with the part: over a second at rest, and then in moves."""
     job = replace(job, parts=np.full(2, PART), poses=job.poses[[0, 0, 1]])
     case = replace(job.case, gains={"model_file": model_file}, duration=3 * LEG)
     job = replace(job, case=case.but("at rest", initial_state=job.poses[0].tolist()))
-    record = work(job, job.case.controller())
-    sizes = np.abs(record.errors).max(axis=1)
+    record = work(job, controller := job.case.controller())
+    sizes = np.linalg.norm(
+        record.errors @ controller.equations.body.jacobian(job.poses[0])[:3].T, axis=1
+    )
     return sizes[record.times < 1.0].max(), sizes[record.times >= 1.0].max()
 
 

@@ -46,7 +46,7 @@ def test_from_currents_it_weighs_feels_hands_over_and_notices_wear(tmp_path):
     monitor.model.save(path)
     assert Model.load(path) == monitor.model
     (sag, _), (cold_sag, _) = take_over(job, path), take_over(job)
-    assert sag < min(0.003, 0.7 * cold_sag)
+    assert sag < min(0.0005, 0.5 * cold_sag)
 
     worn = Recording.of(job_of(ARM, 3, moves=10, friction=[5, 5, 8, 1.5, 1.5, 1.5]))
     later = worn.play(worn.monitor(model_file=path))

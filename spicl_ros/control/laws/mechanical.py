@@ -23,6 +23,7 @@ from spicl_ros.errors import ConfigError
 from spicl_ros.learning.pieces import Work
 from spicl_ros.learning.step.estimate import Drive
 from spicl_ros.learning.windows.window import Batch
+from spicl_ros.motion.arm_bounds import bounds_of
 from spicl_ros.motion.setpoint import Setpoint
 from spicl_ros.motion.trajectory import Bounds
 from spicl_ros.safety.authority import Authority, acceleration_limit
@@ -37,7 +38,6 @@ from spicl_ros.safety.states.leaps import Leaps
 from spicl_ros.safety.states.state import Measurement, State
 from spicl_ros.settings.settings import Settings
 
-LARGEST_LEAP = 0.1
 _SETTLING_SECONDS = 1.0
 """An arm that moves this long after its plan stopped is being moved by something else."""
 
@@ -62,9 +62,7 @@ class MechanicalLaw:
         self.leaps: Leaps | None = None
         self._gravity_check: GravityCheck | None = None
         if (urdf := equations.urdf) and (body := equations.body):
-            is_rotary, wraps = urdf.is_rotary, urdf.is_continuous.copy()
-            leap = np.where(is_rotary, LARGEST_LEAP, LARGEST_LEAP / 5)
-            self.bounds = Bounds(urdf.lower, urdf.upper, urdf.speed, leap, urdf.effort, wraps)
+            self.bounds, is_rotary = bounds_of(urdf), urdf.is_rotary
             self.leaps = Leaps(urdf.speed, is_rotary)
             self._gravity_check = GravityCheck(
                 body, equations.leaves_out_gravity, equations.starting_payload
