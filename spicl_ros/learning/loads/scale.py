@@ -33,8 +33,9 @@ _OTHER_MASS, _SHIFTED = 9.0, 20.0
 _MOST_LEFT = 0.25
 """Of any joint's squared effort. A young model that lacks friction would take it for a load."""
 
-_MISWEIGHED = 0.03
-"""Of the old load's χ². Torque constants are unsure, so a new load leaves some of its own size."""
+_MISWEIGHED, _MISWEIGHED_AFTER_REST = 0.03, 0.06
+"""Of the old load's χ². Torque constants are unsure, so a new load leaves some of its own size,
+and more where it cannot be lighter than none. After a rest, a new load is the likelier cause."""
 
 
 class Belief(NamedTuple):
@@ -162,7 +163,8 @@ class Scale:
         is_usual = (new <= belief.usual_error * usable.sum(axis=0)).all()
         is_plausible = (new <= _MOST_LEFT * whole).all()
         old, new = old @ weights, new @ weights
-        if not ((is_usual or new < _MISWEIGHED * old) if belief.is_proven else is_plausible):
+        left_over = _MISWEIGHED if is_sudden else _MISWEIGHED_AFTER_REST
+        if not ((is_usual or new < left_over * old) if belief.is_proven else is_plausible):
             return False
         both = Weighed(weighed.load, DOUBT * (weighed.covariance + belief.covariance))
         if is_sudden and new > old * (_CLEAR_WIN if self._is_another(both) else _MISWEIGHED):
