@@ -22,7 +22,12 @@ _FOUND = 0.15
 _REVISED = 0.03
 """A factor that moves by this share beyond its error is replaced. `load` takes up less."""
 
-_SAVED_ERROR = 0.03
+_BETTER = 0.5
+"""Of its error. After the first minute, less is not worth the memory that a new factor costs."""
+
+_WELL_KNOWN, _EARLIER_ERROR = 0.08, 0.03
+"""Shares: the error of a factor that later fits lean on, and how firmly they do."""
+
 _NOT_A_TORQUE, _CLEARLY = 0.35, 3.0
 """A share, and standard errors. No torque constant and no link's mass is so far off."""
 
@@ -44,8 +49,10 @@ class Gauge:
     def reset(self) -> None:
         size = len(self._joints)
         self.factors = self._saved.copy() if self._is_current else np.ones(size)
-        self._gains = self._earlier = self._as_gains(self._is_current * self._saved)
+        self._gains = self._earlier = _as_gains(self._is_current * self._saved)
         self._is_reversed: Mask = self.factors < 0.0
+        self._to_beat = np.full(size, _FOUND)
+        """The share of error within which a new factor is taken."""
         self._runs, self._next = Runs(), float(_FEWEST_RUNS)
         self._work: Work[None] | None = None
         self.is_done = self._reader is None
@@ -94,23 +101,37 @@ class Gauge:
 
     def _review(self, reader: Reader) -> Work[None]:
         runs = list(self._runs.closed)
-        self._next = min(_GROWTH * len(runs), _MOST_RUNS)
         gains = yield from Solution(runs, reader.heaviest, reader.has_mass, self._earlier).solve()
         if np.isfinite(gains.values).all():
-            self._gains = gains
-            # Friction always resists, and shows the sign even where gravity does not.
-            has_friction = np.abs(gains.friction) > _CLEARLY
-            is_negative = gains.values < -_CLEARLY * gains.errors
-            self._is_reversed = np.where(has_friction, gains.friction < 0.0, is_negative)
-            self.factors = self._of_currents(gains) if self._is_current else self._of_torques(gains)
+            self._judge(gains)
+        self._next = min(_GROWTH * len(runs), _MOST_RUNS)
         if len(runs) >= _MOST_RUNS:
-            # A joint that is still unscaled may yet be moved, or loaded.
-            self._runs, self._next = Runs(), _FEWEST_RUNS
-            self._earlier = self._as_gains(self._is_current * self.factors)
-            self.is_done = bool(self.factors.all() and np.isfinite(gains.errors).all())
+            self._make_room()
+
+    def _judge(self, gains: Gains) -> None:
+        """What was found of a joint stands while it does not move."""
+        has_moved = np.isfinite(gains.errors)
+        gains = self._gains = Gains(*np.where(has_moved, gains, self._gains))
+        # Friction always resists, and shows the sign even where gravity does not.
+        has_friction = np.abs(gains.friction) > _CLEARLY
+        is_negative = gains.values < -_CLEARLY * gains.errors
+        self._is_reversed = np.where(has_friction, gains.friction < 0.0, is_negative)
+        self.factors = self._of_currents(gains) if self._is_current else self._of_torques(gains)
+
+    def _make_room(self) -> None:
+        """Only for a joint that has yet to be moved, or loaded, is there more to find."""
+        del self._runs.closed[: _MOST_RUNS // 2]
+        self._next = _MOST_RUNS
+        self.is_done = bool(np.isfinite(self._gains.errors).all() and not self.unscaled)
+        if self._is_current:
+            # The hand may never be empty again, so the level must come from these factors.
+            is_scaled = self.factors != 0.0
+            errors = self._gains.errors * np.abs(self.factors)
+            self._to_beat[is_scaled] = np.fmin(self._to_beat, _BETTER * errors)[is_scaled]
+            self._earlier = _as_gains(self.factors * (errors < _WELL_KNOWN))
 
     def _of_currents(self, gains: Gains) -> Array:
-        is_found = gains.errors < _FOUND * np.abs(gains.values)
+        is_found = gains.errors < self._to_beat * np.abs(gains.values)
         is_found &= (gains.values < 0.0) == self._is_reversed
         moved = np.abs(gains.values * self.factors - 1.0)
         is_new = is_found & (moved > _REVISED + gains.errors * np.abs(self.factors))
@@ -130,7 +151,9 @@ class Gauge:
     def _is_off(self, gains: Gains) -> Mask:
         return np.abs(np.abs(gains.values) - 1.0) > _NOT_A_TORQUE + _CLEARLY * gains.errors
 
-    def _as_gains(self, factors: Array) -> Gains:
-        values = np.divide(1.0, factors, out=np.zeros(len(factors)), where=factors != 0.0)
-        errors = np.where(values != 0.0, _SAVED_ERROR * np.abs(values), np.inf)
-        return Gains(values, errors, 0.0 * values)
+
+def _as_gains(factors: Array) -> Gains:
+    """A factor of 0 says nothing."""
+    values = np.divide(1.0, factors, out=np.zeros(len(factors)), where=factors != 0.0)
+    errors = np.where(values != 0.0, _EARLIER_ERROR * np.abs(values), np.inf)
+    return Gains(values, errors, 0.0 * values)

@@ -143,8 +143,10 @@ class Solution:
         noise = (scatter + (self._doubt * terms[0]) ** 2) * count / independent
 
         stiffness = noise / self._earlier.errors[index] ** 2
-        gram[0, 0] += stiffness + noise * self._freedom[index] / (terms[0] ** 2 + 1e-24)
+        gram[0, 0] += stiffness
         evidence[0] += stiffness * self._earlier.values[index]
+        variance = noise * _inverse(gram)[0, 0]
+        gram[0, 0] += noise * self._freedom[index] / (terms[0] ** 2 + 1e-24)
         inverse = _inverse(gram)
         terms = inverse @ evidence
         errors = one.value - own @ terms
@@ -152,7 +154,7 @@ class Solution:
         overlap = own.T * weights @ slopes
         return _Joint(
             terms[0],
-            noise * inverse[0, 0],
+            variance,
             inverse[0] @ overlap,
             float(weights @ (sign * (own[:, 1:5] @ terms[1:5])) / weights.sum() / scatter**0.5),
             (slopes.T * weights @ slopes - overlap.T @ inverse @ overlap) / noise,
