@@ -13,6 +13,9 @@ _SPEED_MARGIN = 1.1
 _LEAPS_OF_LAG = 2.0
 """A joint that sets off at its top speed, as positions alone may ask, falls this far behind."""
 
+_ROWS = 2000
+"""NumPy holds the GIL while it accumulates a table, and the control loop may be waiting."""
+
 
 class Feasibility:
     """Each check raises TrajectoryError with the joint and the place."""
@@ -98,5 +101,10 @@ class Feasibility:
 
 def _backlog(changes: Array, reach: Array) -> Array:
     """How far something falls behind, at worst, that can change by `reach` in each step."""
-    totals = np.cumsum([changes - reach, -changes - reach], axis=1)
-    return (totals - np.minimum.accumulate(np.minimum(totals, 0.0), axis=1)).max(axis=(0, 1))
+    worst, lags = np.zeros(changes.shape[1]), np.zeros((2, 1, 1))
+    for begin in range(0, len(changes), _ROWS):
+        change, most = changes[begin : begin + _ROWS], reach[begin : begin + _ROWS]
+        totals = lags[:, -1:] + np.cumsum([change - most, -change - most], axis=1)
+        lags = totals - np.minimum.accumulate(np.minimum(totals, 0.0), axis=1)
+        worst = np.maximum(worst, lags.max(axis=(0, 1)))
+    return worst

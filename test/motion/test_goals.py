@@ -272,6 +272,12 @@ def test_a_flaw_far_into_a_long_route_is_found(field, value, words):
         follower().vet(trajectory.route(["j"]))
 
 
+def test_a_lag_that_grows_over_thousands_of_points_is_found():
+    t = np.arange(4000) * 0.00025
+    with pytest.raises(TrajectoryError, match=r"would fall 0\.2 behind"):
+        follower().vet(Trajectory(["j"], t, 2.8 * t[:, None] - 1.4).route(["j"]))
+
+
 def test_a_long_route_must_begin_near_the_setpoint():
     with pytest.raises(TrajectoryError, match="from the present setpoint"):
         follower(1.0).join(wave().route(["j"]), 0.0, np.array([np.inf]), [1.0])

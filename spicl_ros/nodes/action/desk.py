@@ -17,7 +17,7 @@ from spicl_ros.nodes.action.server import Server
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.topics.lock_step import Gate
 
-_FEEDBACK_PERIOD, _STATE_PERIOD = 0.05, 0.02
+_FEEDBACK_PERIOD, _STATE_PERIOD, _LOAD_PERIOD = 0.05, 0.02, 0.2
 _NEWS_SECONDS, _NEWS_PERIOD = 0.2, 0.01
 """A goal may come just before the first state, or the news of a switch of controllers."""
 
@@ -64,6 +64,7 @@ class Desk:
         self._server = Server(
             node, action, "~/follow_joint_trajectory", self._admit, self._post, self._post_cancel
         )
+        node.every(_LOAD_PERIOD, self._server.check_load)
 
     def after_state(self, t: float) -> None:
         if self._mail or self._goals.needs_review(t):

@@ -17,12 +17,12 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
 from spicl_ros.motion.goals import Code, Outcome
-from spicl_ros.nodes.base.priority import rank_below_the_loop
+from spicl_ros.nodes.base.priority import BELOW_THE_LOOP, rank_below_the_loop
 
 _SWITCH_INTERVAL = 5e-5
 """Seconds that the loop waits for the GIL, several times in each step, while a goal is read."""
 
-_LAST_WORDS_SECONDS = 0.2
+_LONG_WORK_SECONDS, _LAST_WORDS_SECONDS = 0.5, 0.2
 
 
 class Server:
@@ -64,11 +64,15 @@ class Server:
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(self._node)
         sys.setswitchinterval(_SWITCH_INTERVAL)
-        self._thread = threading.Thread(target=self._serve, name="goals", daemon=True)
+        self._thread = threading.Thread(target=self._serve, name=BELOW_THE_LOOP, daemon=True)
         self._thread.start()
 
     def conclude(self, handle: Any, outcome: Outcome) -> None:
         self._server.conclude(handle, lambda _: self._result(handle, outcome))
+
+    def check_load(self) -> None:
+        if time.monotonic() - self._server.took_at > _LONG_WORK_SECONDS:
+            rank_below_the_loop(self._thread.native_id or 0, has_run_long=True)
 
     def close(self) -> None:
         """After time for a client to fetch its result."""
@@ -87,6 +91,7 @@ class Server:
             except Exception as error:
                 # MoveIt waits for ever for a server that has died.
                 self._logger.error(f"could not serve a request of the action: {error!r}")
+            self._server.took_at = math.inf
             gc.enable()
 
     def _consider(self, request: Any) -> Any:
@@ -116,7 +121,8 @@ class Server:
 class _Patient(ActionServer):
     """rclpy takes a result only from a callback that lasts as long as its goal. Ours runs last."""
 
-    took_at = 0.0
+    took_at = math.inf
+    """When the request came that is being served."""
 
     def notify_execute(self, goal_handle: Any, execute_callback: Any) -> None:
         pass
@@ -126,7 +132,7 @@ class _Patient(ActionServer):
 
     def take_data(self) -> Any:
         self.took_at = time.monotonic()
-        rank_below_the_loop()
+        rank_below_the_loop(threading.get_native_id())
         # A collection over a long goal's points would hold the GIL throughout.
         gc.disable()
         return super().take_data()

@@ -3,10 +3,14 @@
 import contextlib
 import os
 import sys
+import threading
 import time
 
 OVERLOAD_PERIOD = 2.0
 """Seconds over which the load is judged: longer than any one job, such as saving the model."""
+
+BELOW_THE_LOOP = "below the loop"
+"""The name of a thread that calls `rank_below_the_loop`."""
 
 # Past 95% of a processor, Linux pauses every real-time thread on it, the driver's included.
 _MOST_LOAD = 0.9
@@ -37,22 +41,26 @@ def give_up_priority() -> bool:
     return True
 
 
-def rank_below_the_loop() -> None:
-    """For a thread with long work. With no priority at all, it could be put off with the GIL."""
+def rank_below_the_loop(thread: int, has_run_long: bool = False) -> None:
+    """For a thread that shares the GIL with the loop, and so must not be put off while it has it.
+
+    One that `has_run_long` loses its priority all the same, lest Linux pause the driver.
+    """
     if sys.platform == "linux" and os.sched_getscheduler(os.getpid()) == os.SCHED_FIFO:
         below = max(os.sched_getparam(os.getpid()).sched_priority - 1, 1)
-        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(below))
+        policy, priority = (os.SCHED_OTHER, 0) if has_run_long else (os.SCHED_FIFO, below)
+        os.sched_setscheduler(thread, policy, os.sched_param(priority))
 
 
 class OverloadGuard:
     """Takes the priority from a loop that never rests, since it would starve all below it."""
 
     def __init__(self) -> None:
-        self._since = time.monotonic(), time.process_time()
+        self._since = time.monotonic(), _real_time_work()
 
     def check(self) -> str:
         """Call every OVERLOAD_PERIOD. Gives a warning if it acted, or an empty string."""
-        (wall, used), self._since = self._since, (time.monotonic(), time.process_time())
+        (wall, used), self._since = self._since, (time.monotonic(), _real_time_work())
         load = (self._since[1] - used) / (self._since[0] - wall)
         if load <= _MOST_LOAD or not give_up_priority():
             return ""
@@ -60,6 +68,15 @@ class OverloadGuard:
             f"thread_priority: gave up real-time priority, because this node took {load:.0%} of "
             "a processor and would starve other programs. Lower the rate of the joint states"
         )
+
+
+def _real_time_work() -> float:
+    """The process's processor time, without that of the threads that rank below the loop."""
+    others = [each.ident for each in threading.enumerate() if each.name == BELOW_THE_LOOP]
+    clocks = [
+        time.pthread_getcpuclockid(each) for each in others if each and sys.platform == "linux"
+    ]
+    return time.process_time() - sum(map(time.clock_gettime, clocks))
 
 
 def _schedule(policy: int, priority: int) -> None:
