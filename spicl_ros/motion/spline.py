@@ -46,7 +46,7 @@ class Spline:
         if not self._begin <= t < self._end:
             if not self.times[0] <= t < self.times[-1]:
                 position = self.values[0, 0] if t < self.times[0] else self.rest
-                return Setpoint(position, np.zeros_like(position), np.zeros_like(position))
+                return Setpoint(position, np.zeros(len(position)), np.zeros(len(position)))
             self._enter(int(np.searchsorted(self.times, t, side="right")) - 1)
         s = (t - self._begin) / (self._end - self._begin)
         powers = np.array((1.0, s, s * s, s**3, s**4, s**5))

@@ -17,7 +17,7 @@ from spicl_ros.nodes.action.server import Server
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.topics.lock_step import Gate
 
-_FEEDBACK_PERIOD, _STATE_PERIOD, _LOAD_PERIOD = 0.05, 0.02, 0.2
+_FEEDBACK_PERIOD, _STATE_PERIOD, _LOAD_PERIOD = 0.1, 0.02, 0.2
 _NEWS_SECONDS, _NEWS_PERIOD = 0.2, 0.01
 """A goal may come just before the first state, or the news of a switch of controllers."""
 
