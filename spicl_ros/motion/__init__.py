@@ -1,1 +1,1 @@
-"""Trajectories and streams, and the setpoint that they give."""
+"""Trajectories, streams and goals, and the setpoint that they give."""
