@@ -226,7 +226,7 @@ def measure(
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rates", type=int, nargs="+", default=[500, 1000])
-    parser.add_argument("--turns", type=int, default=24, help="of half a second each")
+    parser.add_argument("--turns", type=int, default=20, help="of half a second each")
     parser.add_argument("--points", type=int, nargs="*", default=[100, 10_000], help="of a goal")
     options, rows = parser.parse_args(), []
     os.environ.update(private_domain() | udp_profile())

@@ -42,6 +42,7 @@ class Desk:
         self._goals = Goals(controller, self._on_end)
         self._mail: deque[Callable[[], None]] = deque()
         self._stopped_at, self._stopped_because = -math.inf, ""
+        self._begun_at = 0.0
         self._server: Server | None = None
         try:
             action = importlib.import_module("control_msgs.action").FollowJointTrajectory
@@ -72,7 +73,10 @@ class Desk:
 
     def review(self, silence: float) -> None:
         """Call often, with the seconds since the last state."""
-        self._goals.review(silence)
+        self._goals.review(min(silence, time.monotonic() - self._begun_at))
+        if self._mail:
+            # The state that this lets go may come here, and take the mail itself.
+            self._make_way()
         if self._mail:
             self._mail.popleft()()
 
@@ -100,9 +104,8 @@ class Desk:
     def _begin(self, goal: Goal, came_at: float) -> None:
         if came_at < self._stopped_at:
             self._on_end(goal, Outcome(Code.INVALID_GOAL, self._stopped_because))
-        else:
-            self._make_way()
-            self._goals.begin(goal)
+        elif self._goals.begin(goal):
+            self._begun_at = time.monotonic()
 
     def _on_end(self, goal: Goal, outcome: Outcome) -> None:
         assert self._server is not None

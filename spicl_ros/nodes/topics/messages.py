@@ -85,6 +85,8 @@ class CommandWriter:
     def __init__(self, node: Any, kind: str, inputs: Sequence[str]) -> None:
         self._publisher = node.create_publisher(COMMAND_TYPES[kind], "commands", 1)
         self._form = CommandForm(COMMAND_TYPES[kind], inputs)
+        # What `publish` calls for bytes, after guards that a node with one loop does not need.
+        self._send = getattr(self._publisher.handle, "publish_raw", self._publisher.publish)
 
     @property
     def topic(self) -> str:
@@ -95,7 +97,7 @@ class CommandWriter:
         return self._publisher.get_subscription_count()
 
     def publish(self, command: Array, stamp: Any) -> None:
-        self._publisher.publish(self._form.fill(command, stamp))
+        self._send(self._form.fill(command, stamp))
 
     def publish_last(self, command: Array, stamp: Any) -> None:
         """Publish, and give the message time to leave before the process ends."""
