@@ -6,7 +6,7 @@ import pytest
 from spicl_ros import Setpoint, Trajectory
 from spicl_ros.control.holder import Holder
 from spicl_ros.errors import TrajectoryError
-from support.loops import seize, template
+from support.loops import Arm, seize, template
 
 JOINT, STILL = np.eye(6), np.zeros(6)
 
@@ -233,3 +233,20 @@ def test_a_heavy_load_is_no_blockage_without_the_offset():
     arm = template(payload=5, learn=False)
     arm.run(8)
     assert arm.controller.fault == ""
+
+
+@pytest.mark.parametrize("states_held", [15, 30, 60, 120])
+def test_a_watchdog_that_ends_while_it_brakes_does_not_throw_the_arm(states_held):
+    arm = Arm(learn=False, payload=0.0, ease_in=0.5)
+    plant, holder = arm.plant, Holder(arm.controller.settings)
+    while np.abs(plant.measure().velocity).max() < 0.7:
+        arm.run(plant.period)
+    here = plant.position
+    holder.hear(arm.commands[-1])
+    for state in range(15 + states_held):
+        holder.observe(plant.time, plant.measure())
+        plant.advance(arm.commands[-1] if state < 15 else holder.hold())
+    last = holder.blind(np.inf)
+    for _ in range(750):
+        plant.advance(last)
+    assert np.abs(plant.position - here).max() < 0.15

@@ -10,6 +10,7 @@ from spicl_ros.control.laws.feed_forward import FeedForward
 from spicl_ros.control.laws.offset import Offset
 from spicl_ros.safety.authority import Authority
 from spicl_ros.safety.contact.obstacles import Step
+from spicl_ros.safety.holds.felt_load import FeltLoad
 from spicl_ros.safety.holds.held_load import (
     HeldLoad,
     accounts_for,
@@ -62,7 +63,8 @@ class Carrier:
     def let_go(self) -> None:
         self.offset.effort, self.learned, self._carried = np.zeros((3, len(self._still)))
         self.latest = self._earlier = self._held = None
-        self._knows_load, self._fading = False, self._still
+        self._knows_load, self._fading, self._spring = False, self._still, self._still
+        self.felt = FeltLoad(len(self._still))
         self.offset.restart()
 
     def note_new_model(self) -> Array:
@@ -115,7 +117,8 @@ class Carrier:
         self._held_at = position
         self._held.shed(error, stiffness, elapsed)
         load = self._authority.both.clip(self._held.effort)
-        self._carried = load + stiffness * error
+        self._spring = stiffness * error
+        self._carried = load + self._spring
         self.learned = self._authority.learned.clip(load)
         self.offset.effort = load - self.learned
         self._fading = self._fading / (1.0 + elapsed / _FADING_SECONDS)
@@ -127,7 +130,8 @@ class Carrier:
         weight, modelled = self._model.weight(last_seen), self._bounded(q, self._still, a)
         correction = lacking = self._model.lacking_gravity(last_seen)
         if self._held is not None:
-            correction, step = self._carried - self._static(self._held_at), None
+            carried = self._carried - self._spring + self.felt.effort
+            correction, step = carried - self._static(self._held_at), None
         elif step is not None:
             correction = self.offset.effort + step.feedback
         # The gravity check may have been fooled, so the effort that was acting must agree with it.

@@ -45,7 +45,7 @@ class Feedback:
         self.rotors = np.diag(np.maximum(self._inertia - links, 0.0))
         """What `inertia` says that the URDF lacks."""
         self.learned_rotors, self._cycle = np.zeros(len(links)), 0.0
-        self._links = np.diag(np.minimum(links, self._inertia))
+        self.links = np.diag(np.minimum(links, self._inertia))
         self._heaviest = np.minimum(self._inertia / links, 1.0) ** 0.5
         self._reviewed_at: Floats = []
         self._gains: tuple[object, ...] = ()
@@ -102,7 +102,7 @@ class Feedback:
         if self._reviewed_at and math.dist(position, self._reviewed_at) < _REVIEW_ANGLE:
             return
         self._reviewed_at, links = position, self._body.mass(np.array(position))
-        self._links = self._heaviest[:, None] * links * self._heaviest
+        self.links = self._heaviest[:, None] * links * self._heaviest
         mass, most, gain = links + self.rotors, self._most(), self._paced
         if not is_positive(most * mass - gain):
             # In D's own coordinates, so that a mass matrix may be singular.
@@ -147,5 +147,5 @@ class Feedback:
 
     def _use(self, gain: Array) -> None:
         self._matrix[-len(gain) :] = self._to_rotors - gain @ self._to_s
-        self.mass = self._calms * (self._links + self._all_rotors)
+        self.mass = self._calms * (self.links + self._all_rotors)
         """For the offset, whose loop must be calmed alike."""

@@ -71,10 +71,8 @@ class MechanicalLaw:
         self._joints = Joints(is_rotary, self.bounds.wraps, reads_effort)
         self._model, self._feedback = FeedForward(equations), Feedback(equations)
         self._carrier, self._obstacles = Carrier(self._model, size), Obstacles(equations.joints)
-        is_given = settings.vector("inertia", size) > 0.0
-        self._rotors = Rotors(
-            equations.inertia, is_given | (urdf is None), equations.stiction_speed
-        )
+        is_given = (settings.vector("inertia", size) > 0.0) | (urdf is None)
+        self._rotors = Rotors(equations.inertia, is_given, equations.stiction_speed)
         self.give_way, self._ringing = GiveWay(size), Ringing(size)
         self._lessons = Lessons(equations, reads_effort)
         self.touch = Touch(equations, self._model, self._lessons.has_gravity)
@@ -159,7 +157,7 @@ class MechanicalLaw:
     def track(self, measured: Measurement, setpoint: Setpoint) -> Tracking:
         q, v, carrier = measured.position, measured.velocity, self._carrier
         q_d, v_d, a_d = read_setpoint(setpoint, self._zeros)
-        if carrier.latest is None and self.equations.saved:
+        if self.equations.saved:
             self._assume_rotors()
         if lag := self._joints.lag:
             v = [speed + lag * change for speed, change in zip(v, a_d, strict=True)]
@@ -206,14 +204,15 @@ class MechanicalLaw:
             carrier.offset.leak(elapsed)
 
     def hold(self, measured: Measurement, position: Floats) -> Array:
-        if self._carrier.latest is None:
-            self._assume_rotors()
+        self._assume_rotors()
         q, still, stiffness = measured.position, self._zeros, self._feedback.stiffness
         error = self._joints.encoders.error(position, q)
         load = self._carrier.hold(position, np.array(error), stiffness, self._elapsed)
         now = self._feedback.signals(q, measured.velocity, error, still, still)
         self._watch(now)
         feedback = self._feedback_and(0.0 * load, now)
+        given = feedback + self._feedback.links @ now.a_r
+        self._carrier.felt.note(given, now.v, self._feedback.mass, self._elapsed)
         command = self._model.known(now.q, now.v_mean, now.a_r) + feedback + load
         self._rotors.note_effort(command)
         return command
@@ -269,7 +268,7 @@ class MechanicalLaw:
             self._use_rotors()
 
     def _assume_rotors(self) -> None:
-        if self._rotors.assume(self._model.coefficients("a")):
+        if self._carrier.latest is None and self._rotors.assume(self._model.coefficients("a")):
             self._use_rotors()
 
     def _use_rotors(self) -> None:
