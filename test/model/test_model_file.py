@@ -70,7 +70,7 @@ def test_a_failed_write_leaves_the_old_file(file, monkeypatch):
     ("old", "new", "message"),
     [
         ("x1", "y1", "is for the joints"),
-        ("version: 1", "version: 2", "not of version 1"),
+        ("version: 1", "version: 3", "not of version 1 or 2"),
         ("-1.25", ".nan", "not a finite number"),
         ("sin(x2)", "open(x2)", "unknown function"),
         ("first_order", "mechanical", "is for a mechanical system"),

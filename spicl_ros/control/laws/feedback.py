@@ -46,7 +46,7 @@ class Feedback:
         """What `inertia` says that the URDF lacks."""
         self.learned_rotors, self._cycle = np.zeros(len(links)), 0.0
         self.links = np.diag(np.minimum(links, self._inertia))
-        self._heaviest = np.minimum(self._inertia / links, 1.0) ** 0.5
+        self._heaviest = (self._inertia / np.maximum(links, self._inertia)) ** 0.5
         self._reviewed_at: Floats = []
         self._gains: tuple[object, ...] = ()
 

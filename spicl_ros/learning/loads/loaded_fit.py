@@ -92,8 +92,8 @@ class LoadedFit(Fit):
     ) -> None:
         if self.memory.current.windows:
             self._weigh_current(self.theta)
+        self.doubts_known &= known == self.memory.current.known
         self.memory.open(known, is_sudden * self._problem.change_seconds)
-        self.doubts_known = False
         if first is None:
             return
         if self.vouched.any():

@@ -75,7 +75,7 @@ class Scale:
         self.may_have_changed = False
         """From a rest until the load has been weighed."""
         self._held: list[Entry] = []
-        self._has_moved, self._explained = False, 0
+        self._has_moved, self._came_suddenly, self._explained = False, False, 0
         self._rested = self._since_glance = self._alert_for = 0.0
 
     def know(self, mass: float | None) -> None:
@@ -138,6 +138,7 @@ class Scale:
             )
             for entry in self._held[clean:]:
                 self._queue.put(entry, apart=entry is self._held[clean])
+            self._came_suddenly = is_sudden
             self.may_have_changed, self._alert_for = False, _WEIGHING_SECONDS * (not is_load)
 
     def _weigh(self, is_sudden: bool) -> bool:
@@ -167,7 +168,9 @@ class Scale:
         if not ((is_usual or new < left_over * old) if belief.is_proven else is_plausible):
             return False
         both = Weighed(weighed.load, DOUBT * (weighed.covariance + belief.covariance))
-        if is_sudden and new > old * (_CLEAR_WIN if self._is_another(both) else _MISWEIGHED):
+        # A load that came in mid-move may have been a push, and any far better one takes it back.
+        is_far_better = self._came_suddenly and new < _MISWEIGHED * old
+        if is_sudden and not (is_far_better or (new < _CLEAR_WIN * old and self._is_another(both))):
             return False
         if is_sudden or self.reading is not None or old - new > DIFFERENT:
             self.reading = weighed._replace(load=theta[loading.places])
