@@ -11,6 +11,7 @@ from spicl_ros.control.laws.rotors import QUICKEST_GEAR
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import ConfigError, quote
+from spicl_ros.model.status import Status
 from spicl_ros.model.urdf import effort_limit
 from spicl_ros.settings.settings import Settings
 
@@ -25,6 +26,8 @@ def advice(
     found = []
     if equations.impossible:
         found.append(explain_impossible(equations))
+    if equations.saved is not None and equations.saved.status is Status.POOR_FIT:
+        found.append("model_file: was a poor fit when it was saved, and may throw the machine")
     gain = feedback_gain(settings["K"], len(equations.joints))
     if rate is not None and np.linalg.eigvalsh(gain)[-1] >= rate:
         found.append(

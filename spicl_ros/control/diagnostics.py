@@ -71,6 +71,6 @@ def diagnose(
 def explain_impossible(equations: Equations) -> str:
     source = "model_file" if equations.saved else "initial_model"
     return (
-        f"{source}: is not physically possible, so the controller starts without "
+        f"{source}: is not physically possible, so learning starts without "
         f"{listed(equations.impossible)}"
     )

@@ -19,7 +19,7 @@ from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import ConfigError
 from spicl_ros.learning.estimator import Estimator
 from spicl_ros.model.model import Model
-from spicl_ros.model.status import listed
+from spicl_ros.model.status import Status, listed
 from spicl_ros.safety.states.clock import Tick
 from spicl_ros.safety.states.intake import Intake
 from spicl_ros.safety.states.state import State
@@ -96,7 +96,9 @@ class Monitor:
             raise ConfigError("model_file: is not set, so there is nowhere to save the model")
         if not self._watch.is_used.any():
             raise ConfigError("nothing is saved, because no joint's effort can be used yet")
-        self.model.save(self.settings["model_file"])
+        if (model := self.model).status is Status.POOR_FIT:
+            raise ConfigError("nothing is saved, because the model is a poor fit")
+        model.save(self.settings["model_file"])
 
     @property
     def time(self) -> float | None:

@@ -18,6 +18,9 @@ LONGEST_SILENCE = 2.0
 """Seconds without a state that end a goal, where they are no fault."""
 
 
+_LONGEST_WAIT = 3600.0
+
+
 class Code(IntEnum):
     """The error codes of control_msgs/FollowJointTrajectory."""
 
@@ -45,6 +48,12 @@ class Goal:
     route: Route
     tolerances: Tolerances
     ticket: Any = None
+
+
+def check_starts_soon(route: Route, now: float) -> None:
+    """Its sender would wait without end for a goal that is stamped by another clock."""
+    if route.start is not None and (ahead := route.start - now) > _LONGEST_WAIT:
+        raise TrajectoryError(f"it starts in {ahead:.0f} s: is its stamp from the states' clock?")
 
 
 class Machine(Protocol):

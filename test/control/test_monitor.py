@@ -11,6 +11,7 @@ pytest.importorskip("pinocchio")
 from benchmarks import arms
 from benchmarks.monitor import Recording, job_of, take_over, watch
 from spicl_ros import ConfigError, Controller, Level, Model, ModelFileError, Monitor, State
+from spicl_ros.control.advice import advice
 
 ARM = arms.arms(None)[0]
 JOINTS = ARM.arm["joints"]
@@ -37,7 +38,8 @@ def test_from_currents_it_weighs_feels_hands_over_and_notices_wear(tmp_path):
     assert found["part within 0.3 kg"].all()
     assert found["effort within 30%"].all()
     assert found["force within 30%"].all()
-    assert np.abs(found["factor's error %"][1:3]).max() < 8
+    # The links' masses, against which they are found, are up to 10% off.
+    assert np.abs(found["factor's error %"][1:3]).max() < 10
     assert "flange_roll" in monitor.diagnostics().values["unscaled"]
     assert "unscaled" in monitor.diagnostics().message
     assert monitor.external_effort[-1] == 0
@@ -90,9 +92,9 @@ def with_column(value):
         (with_column(lambda effort: np.nan), "absent for elbow:", ["elbow"]),
         (lambda efforts: 0 * efforts, "constant for base_yaw, shoulder", JOINTS),
         (with_column(lambda effort: 3.0), "constant for elbow:", ["elbow"]),
-        (np.negative, "wrong sign for " + ", ".join(JOINTS), JOINTS),
+        (np.negative, "wrong sign for base_yaw, shoulder, elbow", JOINTS),
         (with_column(np.negative), "wrong sign for elbow, which", ["elbow"]),
-        (lambda efforts: efforts / 10, "set effort_unit: current", JOINTS),
+        (lambda efforts: efforts / 10, "check effort_unit", JOINTS),
     ],
     ids=["empty", "NaN", "zeros", "constant", "all reversed", "one reversed", "amperes"],
 )
@@ -112,6 +114,39 @@ def test_a_reversed_current_is_named_and_used():
     assert monitor.model.factors["elbow"] == pytest.approx(-4, rel=0.1)
     monitor.reset()
     assert not monitor.model.factors
+
+
+def test_an_offset_in_the_currents_is_neither_a_factor_nor_a_part_nor_saved():
+    model, without = (
+        after(lambda efforts, b=offset: (efforts + b) / 10, 8, effort_unit="current").model
+        for offset in (3, 0)
+    )
+    assert model.factors["elbow"] == pytest.approx(without.factors["elbow"], rel=0.03)
+    assert model.coefficients["payload"].get("mass", 0) < 0.3
+    assert not any("1" in row for row in model.coefficients.values())
+
+
+@pytest.mark.parametrize("units_per_torque", [0.1, 0.01, 100])
+def test_saved_factors_are_used_at_once_unless_the_unit_has_changed(tmp_path, units_per_torque):
+    rows = {joint: {} for joint in JOINTS}
+    Model("mechanical", JOINTS, rows, factors=dict.fromkeys(JOINTS, 10)).save(tmp_path / "m.yaml")
+    settings = {"effort_unit": "current", "model_file": str(tmp_path / "m.yaml")}
+    monitor = after(lambda efforts: units_per_torque * efforts, 8, **settings)
+    assert monitor.model.factors["elbow"] * units_per_torque == pytest.approx(1, rel=0.1)
+    is_kept = "flange_roll" in monitor.model.factors
+    assert is_kept == (units_per_torque == 0.1)
+    assert is_kept != ("saved factors do not fit" in monitor.diagnostics().message)
+
+
+def test_a_poor_fit_is_not_saved_and_one_that_was_is_warned_of(tmp_path):
+    path = tmp_path / "model.yaml"
+    swing = 20 * np.sin(np.arange(len(short_recording().times)) / 40)[:, None]
+    monitor = after(lambda efforts: efforts + swing, 8, model_file=str(path))
+    with pytest.raises(ConfigError, match="poor fit"):
+        monitor.save_model()
+    monitor.model.save(path)
+    controller = Controller.from_yaml("arm", {"model_file": str(path)})
+    assert "was a poor fit" in advice(controller.equations, controller.settings, None)[0]
 
 
 def test_an_effort_without_gravity_is_taken_as_that_where_the_driver_adds_it():

@@ -19,10 +19,10 @@ def gains_found(mass_at, known=None):
         links = np.array([[30 * upper, 10 * upper + 8 * lower], [0, 8 * lower]])
         part = 9.81 * np.array([[0.4 * upper + 0.5 * lower, across], [0.5 * lower, across]])
         effort = links.sum(axis=1) + mass_at(t) * part[:, 0] + 2 * np.sign(v) + v
-        value = GAINS * (effort + 0.05 * random.standard_normal(2))
+        value = GAINS * (effort + 3.0 + 0.05 * random.standard_normal(2))
         reading = Reading(value, v, -(rates**2) * q, links.sum(axis=1), part, links, abs(v) > 0.05)
         runs.add(reading, 0.1, known)
-    nothing = Gains(np.zeros(2), np.full(2, np.inf), np.zeros(2))
+    nothing = Gains.stated(np.zeros(2), 0.0)
     return finish(Solution(runs.closed, 20.0, True, nothing).solve())
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from spicl_ros import ConfigError, Controller, State, Trajectory, TrajectoryError
 from spicl_ros.motion.follower import Follower
-from spicl_ros.motion.goals import Code, Goal, Goals
+from spicl_ros.motion.goals import Code, Goal, Goals, check_starts_soon
 from spicl_ros.motion.tolerances import Asked
 from spicl_ros.motion.trajectory import Bounds
 
@@ -281,3 +281,10 @@ def test_a_lag_that_grows_over_thousands_of_points_is_found():
 def test_a_long_route_must_begin_near_the_setpoint():
     with pytest.raises(TrajectoryError, match="from the present setpoint"):
         follower(1.0).join(wave().route(["j"]), 0.0, np.array([np.inf]), [1.0])
+
+
+def test_a_goal_that_is_stamped_by_another_clock_is_refused():
+    route = Trajectory(["x"], [1.0], [[0.0]], start=1.8e9).route(["x"])
+    check_starts_soon(route, 1.8e9 - 60)
+    with pytest.raises(TrajectoryError, match="is its stamp"):
+        check_starts_soon(route, 12.0)

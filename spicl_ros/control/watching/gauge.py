@@ -28,8 +28,14 @@ _BETTER = 0.5
 _WELL_KNOWN, _EARLIER_ERROR = 0.08, 0.03
 """Shares: the error of a factor that later fits lean on, and how firmly they do."""
 
-_NOT_A_TORQUE, _CLEARLY = 0.35, 3.0
+_MISTAKEN, _CLEARLY = 0.35, 4.0
 """A share, and standard errors. No torque constant and no link's mass is so far off."""
+
+_TELLING_SWING = 0.2
+"""Of the largest. Where the URDF's own effort varies less, a part or friction can pass for it."""
+
+_IMPOSSIBLE = 3.0
+"""Times a joint's effort limit."""
 
 _DONE = object()
 
@@ -43,13 +49,16 @@ class Gauge:
     def __init__(self, arm: Mechanical, is_current: bool, saved: Mapping[str, float]) -> None:
         self._joints, self._is_current = np.array(arm.joints), is_current
         self._reader = Reader(arm) if arm.largest_payload else None
-        self._saved = np.array([saved.get(joint, 0.0) for joint in arm.joints])
+        self._limits = _IMPOSSIBLE * arm.urdf.effort if arm.urdf else np.inf
+        self._saved = is_current * np.array([saved.get(joint, 0.0) for joint in arm.joints])
+        self._has_dropped_saved = False
         self.reset()
 
     def reset(self) -> None:
         size = len(self._joints)
         self.factors = self._saved.copy() if self._is_current else np.ones(size)
-        self._gains = self._earlier = _as_gains(self._is_current * self._saved)
+        self._gains = self._earlier = _as_gains(np.zeros(size))
+        self._doubts_saved = bool(self._saved.any())
         self._is_reversed: Mask = self.factors < 0.0
         self._to_beat = np.full(size, _FOUND)
         """The share of error within which a new factor is taken."""
@@ -62,6 +71,8 @@ class Gauge:
             return
         if window := self._reader.add(period.batch, period.scales):
             self._runs.add(*window, period.known_mass)
+            if self._doubts_saved and (np.abs(window[0].value * self._saved) > self._limits).any():
+                self._drop_saved()
         if self._work is None and len(self._runs.closed) >= self._next:
             self._work = self._review(self._reader)
 
@@ -90,10 +101,11 @@ class Gauge:
             found.append(f"the effort has the wrong sign for {listed(names)}, which is {outcome}")
         if not self._is_current and (off := self._is_off(self._gains)).any():
             found.append(
-                f"the effort of {listed(self._names(off))} is "
-                f"{np.median(np.abs(self._gains.values[off])):.2g} times the torque that the URDF "
-                "needs: set effort_unit: current, or check driver_compensates_gravity"
+                f"the effort of {listed(self._names(off))} is not the torque that the URDF needs: "
+                "check effort_unit, driver_compensates_gravity, and which way each joint turns"
             )
+        if self._has_dropped_saved:
+            found.append("the saved factors do not fit, and are dropped: has the unit changed?")
         return found
 
     def _names(self, joints: Mask) -> list[str]:
@@ -112,11 +124,30 @@ class Gauge:
         """What was found of a joint stands while it does not move."""
         has_moved = np.isfinite(gains.errors)
         gains = self._gains = Gains(*np.where(has_moved, gains, self._gains))
+        if self._doubts_saved and not self._check_saved(gains):
+            return
         # Friction always resists, and shows the sign even where gravity does not.
-        has_friction = np.abs(gains.friction) > _CLEARLY
-        is_negative = gains.values < -_CLEARLY * gains.errors
-        self._is_reversed = np.where(has_friction, gains.friction < 0.0, is_negative)
+        by_friction = np.sign(gains.friction) * (np.abs(gains.friction) > _CLEARLY)
+        by_weight = np.sign(gains.values) * (np.abs(gains.values) > _CLEARLY * gains.errors)
+        self._is_reversed = by_friction + by_weight * (gains.swings > _TELLING_SWING) < 0.0
         self.factors = self._of_currents(gains) if self._is_current else self._of_torques(gains)
+
+    def _check_saved(self, gains: Gains) -> bool:
+        """True if they are dropped. Ones that are borne out count in all later fits."""
+        scaled = gains._replace(
+            values=gains.values * self._saved,
+            errors=np.where(self._saved != 0.0, gains.errors * np.abs(self._saved), np.inf),
+        )
+        if self._is_mistaken(scaled):
+            self._drop_saved()
+            return True
+        if _is_confirmed(scaled).any():
+            self._doubts_saved, self._earlier = False, _as_gains(self._saved)
+        return False
+
+    def _drop_saved(self) -> None:
+        self._saved = self.factors = np.zeros(len(self._joints))
+        self._doubts_saved, self._has_dropped_saved = False, True
 
     def _make_room(self) -> None:
         """Only for a joint that has yet to be moved, or loaded, is there more to find."""
@@ -141,19 +172,25 @@ class Gauge:
         return np.where(is_new, 1.0 / gains.values, self.factors)
 
     def _of_torques(self, gains: Gains) -> Array:
+        is_suspect = np.isinf(gains.errors) & (self._is_reversed.mean() > 0.5)
+        is_wrong = self._is_mistaken(gains) | self._is_off(gains) | self._is_reversed
+        return 1.0 * ~(is_wrong | is_suspect)
+
+    def _is_mistaken(self, gains: Gains) -> bool:
         """A unit that is wrong where gravity shows it is wrong for the other joints too."""
-        is_off = self._is_off(gains)
-        is_confirmed = ~is_off & (_CLEARLY * gains.errors < _NOT_A_TORQUE)
-        if is_off.sum() > is_confirmed.sum():
-            return np.zeros(len(is_off))
-        return 1.0 * ~(is_off | self._is_reversed)
+        return bool(self._is_off(gains).sum() > _is_confirmed(gains).sum())
 
     def _is_off(self, gains: Gains) -> Mask:
-        return np.abs(np.abs(gains.values) - 1.0) > _NOT_A_TORQUE + _CLEARLY * gains.errors
+        """Of gains that should be 1. A wrong sign alone is not this."""
+        values = np.where(self._is_reversed & (not self._is_current), -gains.values, gains.values)
+        is_far = np.abs(values - 1.0) > _MISTAKEN + _CLEARLY * gains.errors
+        return is_far & (gains.swings > _TELLING_SWING)
+
+
+def _is_confirmed(gains: Gains) -> Mask:
+    return np.abs(np.abs(gains.values) - 1.0) + 2.0 * gains.errors < _MISTAKEN
 
 
 def _as_gains(factors: Array) -> Gains:
-    """A factor of 0 says nothing."""
     values = np.divide(1.0, factors, out=np.zeros(len(factors)), where=factors != 0.0)
-    errors = np.where(values != 0.0, _EARLIER_ERROR * np.abs(values), np.inf)
-    return Gains(values, errors, 0.0 * values)
+    return Gains.stated(values, _EARLIER_ERROR)

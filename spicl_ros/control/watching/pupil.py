@@ -46,7 +46,8 @@ class Pupil:
     def work(self, elapsed: float) -> None:
         self._scheduler.work()
         for _ in range(min(int(elapsed * _PIECES_PER_SECOND) + 1, _MOST_PIECES_PER_STEP)):
-            if self._catching_up is None and not self._gauge.is_busy:
+            is_up_to_date = self._gauge.factors is self._watch.factors
+            if self._catching_up is None and not self._gauge.is_busy and is_up_to_date:
                 break
             with np.errstate(all="ignore"):
                 self._advance()
@@ -58,9 +59,11 @@ class Pupil:
             return
         self._gauge.work()
         old, new = self._watch.factors, self._gauge.factors
-        if self._gauge.is_busy or np.array_equal(old, new):
+        if self._gauge.is_busy:
             return
-        if self._watch.history.is_whole or ((old != 0.0) & (new != old)).any():
+        if np.array_equal(old, new):
+            self._watch.factors = new
+        elif self._watch.history.is_whole or ((old != 0.0) & (new != old)).any():
             self._catching_up = self._learn_again(new)
         else:
             self._take_up(self.estimator, new)

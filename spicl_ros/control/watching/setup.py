@@ -22,7 +22,11 @@ def with_joints(settings: Settings) -> Settings:
 
 
 def as_controllers(settings: Settings) -> Settings:
-    """What the equations and the estimator read. A motor's current carries gravity in any case."""
+    """What the equations and the estimator read."""
     values = {name: settings[name] for name in SHARED[MONITOR]}
-    values["driver_compensates_gravity"] &= settings["effort_unit"] == "torque"
+    if settings["effort_unit"] == "current":
+        # A motor's current carries gravity whoever asked for it, and its sensor has an offset.
+        values["driver_compensates_gravity"] = False
+        if settings["library.degree"] >= 0:
+            values["sparsity.exempt"] = tuple(dict.fromkeys([*settings["sparsity.exempt"], "1"]))
     return Settings(CONTROLLER, values)

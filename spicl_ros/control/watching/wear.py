@@ -58,9 +58,11 @@ class Wear:
         rows = zip(self._joints, typical, self._own(model), self._own(reference), strict=True)
         for index, (joint, terms, now, then) in enumerate(rows):
             if self._seconds[index] >= _LEAST_SECONDS and now.any() and then.any():
-                # The same current is the same friction, whatever either took it to be worth.
+                # The same current is the same friction, whatever either took it to be worth,
+                # unless its unit has changed.
                 factors = reference.factors.get(joint), model.factors.get(joint)
                 worth = factors[0] / factors[1] if factors[0] and factors[1] else 1.0
+                worth = worth if 0.5 < worth < 2.0 else 1.0
                 before, after = terms @ then, worth * terms @ now
                 found[joint] = float((after - before) / max(before, self._least[index]))
         return found

@@ -1,4 +1,4 @@
-"""Fits value = c·load + friction, for every joint at once, where the load holds unknown parts."""
+"""Fits value = c·load + friction + offset at all joints, where the load holds unknown parts."""
 
 from typing import NamedTuple
 
@@ -27,8 +27,8 @@ _EMPTY_DEVIATIONS = 4.0
 _CORRELATION_SECONDS, _MOST_INDEPENDENT = 0.3, 25.0
 """A gear's ripple stays alike for this long, and a path that is repeated shows the same again."""
 
-_FEWEST_WINDOWS = 20
-"""A joint with fewer has hardly more equations than terms of its own."""
+_FEWEST_WINDOWS = 10
+"""In each direction. One way only, friction cannot be told from weight."""
 
 _OUTLIER = 3.0
 """Deviations. A window farther off holds a push, or a change of load."""
@@ -45,11 +45,21 @@ _ROUGH_ERROR = 0.02
 
 
 class Gains(NamedTuple):
-    """Each joint's c, its standard error, and its friction, in units of its windows' error."""
+    """Each joint's c and its standard error, and its friction in units of its own.
+
+    `swings` is how much the URDF's effort varied, against that of the joint where it varied most.
+    """
 
     values: Array
     errors: Array
     friction: Array
+    swings: Array
+
+    @classmethod
+    def stated(cls, values: Array, share: float) -> "Gains":
+        """Known within this share, and not at all where they are 0."""
+        errors = np.where(values != 0.0, share * np.abs(values), np.inf)
+        return cls(values, errors, 0.0 * values, 0.0 * values)
 
 
 class _Joint(NamedTuple):
@@ -102,7 +112,8 @@ class Solution:
                 joints = yield from self._step()
         spreads = [j.variance + j.response @ self._covariance @ j.response for j in joints]
         values, friction = np.transpose([(joint.gain, joint.friction) for joint in joints])
-        return Gains(values, np.sqrt(np.abs(spreads)), friction)
+        swings = self._all.nominal.std(axis=0)
+        return Gains(values, np.sqrt(np.abs(spreads)), friction, swings / (swings.max() + 1e-12))
 
     @property
     def _masses(self) -> Array:
@@ -126,13 +137,14 @@ class Solution:
     def _fit_joint(self, index: int) -> _Joint:
         one, size = Reading(*(field[:, index] for field in self._all)), len(self._shared)
         count, weights, speed = one.usable.sum(), self._weights[:, index].copy(), one.velocity
-        if count < _FEWEST_WINDOWS or not one.value[one.usable].any():
+        each_way = min((one.usable & (speed > 0.0)).sum(), (one.usable & (speed < 0.0)).sum())
+        if each_way < _FEWEST_WINDOWS or not one.value[one.usable].any():
             return _Joint(0.0, np.inf, np.zeros(size), 0.0, np.zeros((size, size)), np.zeros(size))
         parts = self._membership[:, :, None] * one.part[:, None, :]
         shared, sign = np.hstack([one.links, parts.reshape(len(speed), -1)]), np.sign(speed)
         load = one.nominal + shared @ self._shared
         friction = [np.abs(load) * sign, sign, speed, sign * np.exp(-10.0 * np.abs(speed))]
-        own = np.column_stack([load, *friction, one.acceleration])
+        own = np.column_stack([load, *friction, one.acceleration, np.ones(len(speed))])
         gram, evidence = own.T * weights @ own, own.T * weights @ one.value
         terms = _inverse(gram) @ evidence
         errors = one.value - own @ terms
@@ -151,12 +163,14 @@ class Solution:
         terms = inverse @ evidence
         errors = one.value - own @ terms
         slopes = shared * (terms[0] + terms[1] * np.sign(load) * sign)[:, None]
+        against = np.zeros(len(terms))
+        against[1:5] = weights * sign @ own[:, 1:5]
         overlap = own.T * weights @ slopes
         return _Joint(
             terms[0],
             variance,
             inverse[0] @ overlap,
-            float(weights @ (sign * (own[:, 1:5] @ terms[1:5])) / weights.sum() / scatter**0.5),
+            float(against @ terms / np.sqrt(noise * against @ inverse @ against)),
             (slopes.T * weights @ slopes - overlap.T @ inverse @ overlap) / noise,
             slopes.T @ (weights * errors) / noise,
         )

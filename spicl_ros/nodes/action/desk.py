@@ -11,7 +11,7 @@ from typing import Any
 
 from spicl_ros.control.controller import Controller
 from spicl_ros.errors import TrajectoryError
-from spicl_ros.motion.goals import Code, Goal, Goals, Outcome
+from spicl_ros.motion.goals import Code, Goal, Goals, Outcome, check_starts_soon
 from spicl_ros.nodes.action.messages import ProgressWriter, read_tolerances, take_trajectory
 from spicl_ros.nodes.action.server import Server
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
@@ -133,7 +133,8 @@ class Desk:
             route = take_trajectory(request).route(controller.joints)
             tolerances = read_tolerances(request, controller.tolerances)
             self._wait_until_ready()
-            route.check_not_over(controller.time or 0.0)
+            route.check_not_over(now := controller.time or 0.0)
+            check_starts_soon(route, now)
         except TrajectoryError as error:
             self._logger.warning(f"rejected a goal: {error}")
             self._on_refused(str(error))
