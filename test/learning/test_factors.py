@@ -3,14 +3,15 @@
 import numpy as np
 import pytest
 
+from spicl_ros.learning.factors.gains import Gains
 from spicl_ros.learning.factors.readings import Reading, Runs
-from spicl_ros.learning.factors.solution import Gains, Solution
+from spicl_ros.learning.factors.search import find_gains
 from spicl_ros.learning.pieces import finish
 
 GAINS = np.array([0.2, -3.0])
 
 
-def gains_found(mass_at, known=None):
+def gains_found(mass_at, known, offset):
     runs, random = Runs(), np.random.default_rng(0)
     for t in np.arange(0, 21, 0.1):
         rates = np.array([0.9, 1.7])
@@ -19,11 +20,11 @@ def gains_found(mass_at, known=None):
         links = np.array([[30 * upper, 10 * upper + 8 * lower], [0, 8 * lower]])
         part = 9.81 * np.array([[0.4 * upper + 0.5 * lower, across], [0.5 * lower, across]])
         effort = links.sum(axis=1) + mass_at(t) * part[:, 0] + 2 * np.sign(v) + v
-        value = GAINS * (effort + 3.0 + 0.05 * random.standard_normal(2))
+        value = GAINS * (effort + offset + 0.05 * random.standard_normal(2))
         reading = Reading(value, v, -(rates**2) * q, links.sum(axis=1), part, links, abs(v) > 0.05)
         runs.add(reading, 0.1, known)
     nothing = Gains.stated(np.zeros(2), 0.0)
-    return finish(Solution(runs.closed, 20.0, True, nothing).solve())
+    return finish(find_gains(runs.closed, 20.0, True, nothing))
 
 
 @pytest.mark.parametrize(
@@ -31,8 +32,10 @@ def gains_found(mass_at, known=None):
     [(lambda t: 0, None), (lambda t: 2.0 * (t > 9), None), (lambda t: 0.4, 0.4)],
     ids=["empty", "a part in mid-move", "a light part that is stated"],
 )
-def test_the_gains_are_found_whatever_is_carried(mass_at, known):
-    found = gains_found(mass_at, known)
+@pytest.mark.parametrize("offset", [0, 3])
+def test_the_gains_are_found_whatever_is_carried(mass_at, known, offset):
+    found, has_offsets = gains_found(mass_at, known, offset)
+    assert has_offsets == bool(offset)
     assert found.values == pytest.approx(GAINS, rel=0.04)
     assert (np.sign(found.friction) == np.sign(GAINS)).all()
     # The links' masses alone leave this much open.

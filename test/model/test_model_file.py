@@ -97,3 +97,14 @@ def test_a_restart_tracks_as_well_from_the_first_second(tmp_path):
     after = first_order(model_file=tmp_path / "new.yaml")
     assert drive(after, np.arange(0, 12, 0.005)).max() <= 1.05 * settled.max()
     assert after.model.terms == before.model.terms
+
+
+@pytest.mark.parametrize("factors", ["{knee: 2}", "{axis: 0}", "{axis: .nan}", "[2]"])
+def test_factors_are_kept_as_version_2_and_bad_ones_are_refused(tmp_path, factors):
+    model = Model("mechanical", ("axis",), {"axis": {"v": 1.0}}, factors={"axis": -2.5})
+    model.save(path := tmp_path / "model.yaml")
+    assert Model.load(path).factors == {"axis": -2.5}
+    assert "version: 2" in path.read_text()
+    path.write_text(path.read_text().replace("factors:\n  axis: -2.5", f"factors: {factors}"))
+    with pytest.raises(ModelFileError, match="factors: "):
+        Model.load(path)

@@ -9,12 +9,15 @@ from scipy.spatial.transform import Rotation
 
 from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.shipped import config_folder, find_config
-from spicl_ros.settings.table import PLANT
+from spicl_ros.settings.table import MONITOR, PLANT
 from spicl_ros.sim.plant import make_plant
 
 pytest.importorskip("launch_ros", reason="launch_ros is not installed, so launch files cannot run")
 from rclpy import get_rmw_implementation_identifier
 from sensor_msgs.msg import JointState
+from std_msgs.msg import String
+
+from spicl_ros.nodes.topics.messages import LATCHED_QOS
 
 
 @pytest.fixture
@@ -100,3 +103,14 @@ def test_robot_launch(graph, launch, tmp_path):
     output = interrupt(process)
     assert output.count("finished cleanly") == 2
     assert output.count("shared memory") == ("fastrtps" in get_rmw_implementation_identifier())
+
+
+def test_monitor_launch_needs_no_file(graph, launch):
+    pytest.importorskip("pinocchio")
+    description = graph.node.create_publisher(String, "robot_description", LATCHED_QOS)
+    description.publish(String(data=(config_folder() / "arm.urdf").read_text()))
+    process = launch("monitor.launch.py", "effort_unit:=current", "lambda:=2")
+    graph.wait_for_mode("watching", MONITOR)
+    assert [graph.get(name, MONITOR) for name in ("effort_unit", "lambda")] == ["current", 2]
+    assert graph.get("joints", MONITOR)[-1] == "flange_roll"
+    assert "finished cleanly" in interrupt(process)

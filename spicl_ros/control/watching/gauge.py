@@ -8,8 +8,9 @@ from spicl_ros.arrays import Array, Mask
 from spicl_ros.control.watching.history import Period
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.dynamics.readings import Reader
+from spicl_ros.learning.factors.gains import Gains
 from spicl_ros.learning.factors.readings import Runs
-from spicl_ros.learning.factors.solution import Gains, Solution
+from spicl_ros.learning.factors.search import find_gains
 from spicl_ros.learning.pieces import Work
 from spicl_ros.model.status import listed
 
@@ -58,7 +59,7 @@ class Gauge:
         size = len(self._joints)
         self.factors = self._saved.copy() if self._is_current else np.ones(size)
         self._gains = self._earlier = _as_gains(np.zeros(size))
-        self._doubts_saved = bool(self._saved.any())
+        self._doubts_saved, self.has_offsets = bool(self._saved.any()), False
         self._is_reversed: Mask = self.factors < 0.0
         self._to_beat = np.full(size, _FOUND)
         """The share of error within which a new factor is taken."""
@@ -113,8 +114,11 @@ class Gauge:
 
     def _review(self, reader: Reader) -> Work[None]:
         runs = list(self._runs.closed)
-        gains = yield from Solution(runs, reader.heaviest, reader.has_mass, self._earlier).solve()
+        gains, shifted = yield from find_gains(
+            runs, reader.heaviest, reader.has_mass, self._earlier
+        )
         if np.isfinite(gains.values).all():
+            self.has_offsets |= shifted
             self._judge(gains)
         self._next = min(_GROWTH * len(runs), _MOST_RUNS)
         if len(runs) >= _MOST_RUNS:

@@ -61,7 +61,9 @@ class Pupil:
         old, new = self._watch.factors, self._gauge.factors
         if self._gauge.is_busy:
             return
-        if np.array_equal(old, new):
+        if self._gauge.has_offsets != self._expects_offsets:
+            self._catching_up = self._learn_again(new)
+        elif np.array_equal(old, new):
             self._watch.factors = new
         elif self._watch.history.is_whole or ((old != 0.0) & (new != old)).any():
             self._catching_up = self._learn_again(new)
@@ -74,11 +76,16 @@ class Pupil:
         self._take_up(successor, factors)
 
     def _successor(self, factors: Array) -> Estimator:
-        """No motion could tell apart the terms of a joint that is left out."""
+        """No motion could tell apart the terms of a joint that is left out. Offsets are free."""
         problem = self._watch.equations.problem
         heard = np.ones(problem.layout.size, dtype=bool)
         heard[problem.layout.own_places[factors == 0.0]] = False
-        problem = replace(problem, core=problem.core & heard, named=problem.named & heard)
+        self._expects_offsets = self._gauge.has_offsets
+        is_offset = np.array([term == "1" for _, term in self._watch.equations.terms.labels])
+        prices = problem.prices * ~(is_offset & self._expects_offsets)
+        problem = replace(
+            problem, core=problem.core & heard, named=problem.named & heard, prices=prices
+        )
         return Estimator(problem, self._settings)
 
     def _take_up(self, estimator: Estimator, factors: Array) -> None:

@@ -24,9 +24,6 @@ def with_joints(settings: Settings) -> Settings:
 def as_controllers(settings: Settings) -> Settings:
     """What the equations and the estimator read."""
     values = {name: settings[name] for name in SHARED[MONITOR]}
-    if settings["effort_unit"] == "current":
-        # A motor's current carries gravity whoever asked for it, and its sensor has an offset.
-        values["driver_compensates_gravity"] = False
-        if settings["library.degree"] >= 0:
-            values["sparsity.exempt"] = tuple(dict.fromkeys([*settings["sparsity.exempt"], "1"]))
+    # A motor's current carries gravity, whoever asked for it.
+    values["driver_compensates_gravity"] &= settings["effort_unit"] == "torque"
     return Settings(CONTROLLER, values)

@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from spicl_ros.arrays import Array
+from spicl_ros.learning.factors.gains import Gains
 from spicl_ros.learning.factors.readings import Reading, Run, stack
-from spicl_ros.learning.linear import invert
+from spicl_ros.learning.linear import invert, solve
 from spicl_ros.learning.pieces import Work
 
 _LINK_SPREAD = 0.06
@@ -21,8 +23,12 @@ _LEVER = 0.15
 _SAME_LOAD = 0.001
 """Of the heaviest load. Two runs whose loads have been drawn together stay this far free."""
 
-_EMPTY_DEVIATIONS = 4.0
-"""The lightest load is taken to be none, unless it is this clearly more."""
+_EMPTY_DEVIATIONS, _AMONG_PARTS = 4.0, 8.0
+"""The lightest load is taken to be none, unless it is this clearly more: if it is the only one,
+and if parts come and go."""
+
+_OTHER_LOAD = 0.03
+"""Of the heaviest load. Runs that differ by more did not carry the same."""
 
 _CORRELATION_SECONDS, _MOST_INDEPENDENT = 0.3, 25.0
 """A gear's ripple stays alike for this long, and a path that is repeated shows the same again."""
@@ -36,30 +42,12 @@ _OUTLIER = 3.0
 _LEAST_ERROR = 0.003
 """Of a joint's values. Exact data must not outweigh what the model cannot know."""
 
-_ROUGH_ROUNDS, _FREE_ROUNDS, _JOINED_ROUNDS, _TARED_ROUNDS = 4, 3, 3, 3
+_ROUGH_ROUNDS, _FREE_ROUNDS, _JOINED_ROUNDS, _TARED_ROUNDS = 4, 3, 5, 3
 """Gauss–Newton steps: led by the large joints, with every run's load free, with like loads
 joined, and with a level."""
 
 _ROUGH_ERROR = 0.02
 """Of the largest joint's effort. A wrist's c is wild until the load is known, and must not lead."""
-
-
-class Gains(NamedTuple):
-    """Each joint's c and its standard error, and its friction in units of its own.
-
-    `swings` is how much the URDF's effort varied, against that of the joint where it varied most.
-    """
-
-    values: Array
-    errors: Array
-    friction: Array
-    swings: Array
-
-    @classmethod
-    def stated(cls, values: Array, share: float) -> "Gains":
-        """Known within this share, and not at all where they are 0."""
-        errors = np.where(values != 0.0, share * np.abs(values), np.inf)
-        return cls(values, errors, 0.0 * values, 0.0 * values)
 
 
 class _Joint(NamedTuple):
@@ -80,9 +68,11 @@ class Solution:
     `earlier` gains, with finite errors, count as measurements.
     """
 
-    def __init__(self, runs: list[Run], heaviest: float, has_mass: bool, earlier: Gains) -> None:
+    def __init__(
+        self, runs: list[Run], heaviest: float, has_mass: bool, earlier: Gains, has_offsets: bool
+    ) -> None:
         self._runs, self._heaviest, self._has_mass = runs, heaviest, has_mass
-        self._earlier = earlier
+        self._earlier, self._has_offsets = earlier, has_offsets
         self._all, self._membership = stack(runs)
         self._links, self._width = self._all.links.shape[2], self._all.part.shape[2]
         self._shared = np.zeros(self._links + len(runs) * self._width)
@@ -90,6 +80,7 @@ class Solution:
         self._weights = self._all.usable.astype(float)
         self._freedom = [0.0] * self._weights.shape[1]
         """How many unknowns each joint settles. A large c makes them cheap, and pays for that."""
+        self._misfits = np.zeros(self._weights.shape[1])
         self._window_seconds = sum(run.seconds for run in runs) / len(self._membership)
         self._joins, self._empty, self._doubt = False, -1, 0.0
 
@@ -116,6 +107,11 @@ class Solution:
         return Gains(values, np.sqrt(np.abs(spreads)), friction, swings / (swings.max() + 1e-12))
 
     @property
+    def misfit(self) -> float:
+        """Its difference between two solutions of the same runs is a χ²."""
+        return float(self._misfits.sum())
+
+    @property
     def _masses(self) -> Array:
         return self._shared[self._links :: self._width]
 
@@ -125,12 +121,19 @@ class Solution:
             joints.append(self._fit_joint(index))
             yield
         precision, pull = self._prior()
-        self._covariance = invert(precision + sum(joint.information for joint in joints))
-        self._freedom = [np.sum(self._covariance * joint.information) for joint in joints]
-        gradient = pull - precision @ self._shared + sum(joint.gradient for joint in joints)
-        self._shared = self._shared + self._covariance @ gradient
-        if self._has_mass:
-            self._masses[:] = np.maximum(self._masses, 0.0)
+        information = sum(joint.information for joint in joints)
+        evidence = pull + information @ self._shared + sum(joint.gradient for joint in joints)
+        self._covariance = invert(precision := precision + information)
+        self._shared = self._covariance @ evidence
+        if self._joins:
+            self._freedom = [np.sum(self._covariance * joint.information) for joint in joints]
+        for _ in self._runs * self._has_mass:
+            if self._masses.min() >= -_LEAST_LOAD * self._heaviest:
+                break
+            # The rest must be fitted again to a mass that cannot be negative.
+            place = self._links + self._width * int(self._masses.argmin())
+            precision[place, place] += 1e4 * precision[place, place]
+            self._shared = solve(precision, evidence)
         yield
         return joints
 
@@ -144,7 +147,8 @@ class Solution:
         shared, sign = np.hstack([one.links, parts.reshape(len(speed), -1)]), np.sign(speed)
         load = one.nominal + shared @ self._shared
         friction = [np.abs(load) * sign, sign, speed, sign * np.exp(-10.0 * np.abs(speed))]
-        own = np.column_stack([load, *friction, one.acceleration, np.ones(len(speed))])
+        offset = [np.ones(len(speed))] * self._has_offsets
+        own = np.column_stack([load, *friction, one.acceleration, *offset])
         gram, evidence = own.T * weights @ own, own.T * weights @ one.value
         terms = _inverse(gram) @ evidence
         errors = one.value - own @ terms
@@ -152,6 +156,7 @@ class Solution:
         scatter = weights @ squares / (weights.sum() - own.shape[1])
         self._weights[:, index] = one.usable / (1.0 + errors**2 / (_OUTLIER**2 * scatter))
         independent = min(count * self._window_seconds / _CORRELATION_SECONDS, _MOST_INDEPENDENT)
+        self._misfits[index] = independent * np.log(scatter)
         noise = (scatter + (self._doubt * terms[0]) ** 2) * count / independent
 
         stiffness = noise / self._earlier.errors[index] ** 2
@@ -177,31 +182,34 @@ class Solution:
 
     def _prior(self) -> tuple[Array, Array]:
         """A precision, and that times the mean."""
-        runs, heaviest, has_mass = len(self._runs), self._heaviest, self._has_mass
-        means, spreads = np.zeros((runs, self._width)), np.empty((runs, self._width))
-        spreads[:] = _ANY_LOAD * heaviest * _LEVER
-        if has_mass:
+        runs, heaviest, width = len(self._runs), self._heaviest, self._width
+        spreads = np.full((runs, width), _ANY_LOAD * heaviest * _LEVER)
+        if self._has_mass:
             spreads[:, 0] = _ANY_LOAD * heaviest
-            for place, run in enumerate(self._runs):
-                if run.known is not None or place == self._empty:
-                    means[place, 0], spreads[place, 0] = run.known or 0.0, _LEAST_LOAD * heaviest
-        joins = np.zeros((runs * self._width,) * 2)
-        if has_mass:
+        # While a mass is rough, it must not pin its lever.
+        if self._has_mass and not self._doubt:
             spreads[:, 1:] = _LEVER * np.hypot(self._masses, _LEAST_LOAD * heaviest)[:, None]
+        # One part may be in all the runs, and must not be held unlikely again in each.
+        alike = np.kron(np.eye(runs) - 1.0 / (1.0 + runs), np.eye(width))
+        loads, pull = alike / np.outer(spreads, spreads), np.zeros(runs * width)
+        for place, run in enumerate(self._runs):
+            if self._has_mass and (run.known is not None or place == self._empty):
+                loads[place * width, place * width] += (_LEAST_LOAD * heaviest) ** -2
+                pull[place * width] = (run.known or 0.0) / (_LEAST_LOAD * heaviest) ** 2
         if self._joins:
             # Each step draws like loads closer, and leaves those that differ all but free.
             steps = np.diff(np.eye(runs), axis=0)
-            links = steps.T / ((steps @ self._masses) ** 2 + (_SAME_LOAD * heaviest) ** 2) @ steps
-            joins = np.kron(links, np.diag([1.0, *[_LEVER**-2] * (self._width - 1)]))
-        precisions = np.append(np.full(self._links, _LINK_SPREAD), spreads) ** -2.0
-        precision = np.diag(precisions)
-        precision[self._links :, self._links :] += joins
-        return precision, precisions * np.append(np.zeros(self._links), means)
+            ties = steps.T / ((steps @ self._masses) ** 2 + (_SAME_LOAD * heaviest) ** 2) @ steps
+            loads += np.kron(ties, np.diag([1.0, *[_LEVER**-2] * (width - 1)]))
+        links = np.eye(self._links) / _LINK_SPREAD**2
+        return block_diag(links, loads), np.append(np.zeros(self._links), pull)
 
     def _tare(self) -> None:
         errors = np.sqrt(np.abs(self._covariance.diagonal()[self._links :: self._width]))
         lightest = int(np.argmin(self._masses + errors))
-        if self._masses[lightest] < _EMPTY_DEVIATIONS * errors[lightest]:
+        has_parts = np.ptp(self._masses) > _OTHER_LOAD * self._heaviest
+        deviations = _AMONG_PARTS if has_parts else _EMPTY_DEVIATIONS
+        if self._masses[lightest] < deviations * errors[lightest]:
             self._empty = lightest
 
 

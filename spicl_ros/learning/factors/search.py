@@ -1,0 +1,20 @@
+"""The gains, with the sensors' offsets only where the data ask for them."""
+
+from spicl_ros.learning.factors.gains import Gains
+from spicl_ros.learning.factors.readings import Run
+from spicl_ros.learning.factors.solution import Solution
+from spicl_ros.learning.pieces import Work
+
+_OFFSET_PRICE = 10.0
+"""A χ² for each joint. An offset that is not there takes much of what gravity could tell."""
+
+
+def find_gains(
+    runs: list[Run], heaviest: float, has_mass: bool, earlier: Gains
+) -> Work[tuple[Gains, bool]]:
+    """With whether the readings have offsets."""
+    plain, shifted = (Solution(runs, heaviest, has_mass, earlier, each) for each in (False, True))
+    without = yield from plain.solve()
+    with_offsets = yield from shifted.solve()
+    has_offsets = plain.misfit - shifted.misfit > _OFFSET_PRICE * len(earlier.values)
+    return with_offsets if has_offsets else without, has_offsets
