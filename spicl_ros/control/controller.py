@@ -217,8 +217,7 @@ class Controller:
 
     @property
     def model(self) -> Model:
-        verdict = self._estimator.verdict
-        return self.equations.model(self._estimator.theta, verdict.uncertainties, verdict.status)
+        return self.equations.model_of(self._estimator)
 
     def diagnostics(self) -> Diagnostics:
         figures = {"tracking_error": math.hypot(*self._cycle.error), "state_time": self.time or 0.0}

@@ -127,8 +127,7 @@ class Monitor:
     @property
     def model(self) -> Model:
         """In torques. From currents, it has their `factors` too."""
-        verdict = self._estimator.verdict
-        model = self.equations.model(self._estimator.theta, verdict.uncertainties, verdict.status)
+        model = self.equations.model_of(self._estimator)
         return in_torques(model, self._watch.factors) if self._is_current else model
 
     def diagnostics(self) -> Diagnostics:

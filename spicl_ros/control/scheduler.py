@@ -9,7 +9,7 @@ from spicl_ros.control.laws.law import Teaching
 from spicl_ros.control.laws.samples import Samples
 from spicl_ros.control.trust import Trust
 from spicl_ros.learning.estimator import Estimator
-from spicl_ros.learning.pieces import Work, finish
+from spicl_ros.learning.pieces import Work, advance, finish
 from spicl_ros.readings import TIME_TOLERANCE
 from spicl_ros.settings.settings import Settings
 
@@ -17,7 +17,6 @@ _PIECES_PER_SECOND = 500
 """Learning keeps the same pace at any rate of the states, so a slow loop does more at each step."""
 
 _MOST_PIECES_PER_STEP = 50
-_DONE = object()
 
 
 class Scheduler:
@@ -106,12 +105,11 @@ class Scheduler:
 
     def _advance(self) -> None:
         if self._period_work:
-            if next(self._period_work, _DONE) is _DONE:
-                self._period_work = None
-                if not self._review and self._estimator.review_due:
-                    self._review = self._estimator.review()
-        elif self._review and next(self._review, _DONE) is _DONE:
-            self._review = None
+            self._period_work = advance(self._period_work)
+            if not (self._period_work or self._review) and self._estimator.review_due:
+                self._review = self._estimator.review()
+        elif self._review:
+            self._review = advance(self._review)
 
     def _learn_from(self, samples: Samples, limited: bool) -> Work[None]:
         batch = yield from self._law.batch(samples, self._estimator.verdict.fitted)

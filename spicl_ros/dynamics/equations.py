@@ -1,7 +1,7 @@
 """The form of a machine's equations, and what the settings say about their coefficients."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from spicl_ros.arrays import Array, Mask
 from spicl_ros.dynamics.terms import Terms
 from spicl_ros.errors import ConfigError, ExpressionError, ModelFileError
+from spicl_ros.learning.estimator import Estimator
 from spicl_ros.learning.problem import Problem, Projection
 from spicl_ros.model.expression import parse
 from spicl_ros.model.model import Model
@@ -40,6 +41,11 @@ class Equations:
             status,
             self.relative_to,
         )
+
+    def model_of(self, estimator: Estimator) -> Model:
+        """What a running estimator has now."""
+        verdict = estimator.verdict
+        return self.model(estimator.theta, verdict.uncertainties, verdict.status)
 
     def _extra_terms(self, variables: tuple[str, ...], but: Collection[str] = ()) -> list[str]:
         """The user's terms, and the saved model's, which may have had a larger library."""
@@ -84,6 +90,14 @@ class Equations:
         return np.where(exempt, 0.0, usual)
 
 
+def load_for(joints: Sequence[str], path: str | Path) -> Model:
+    """A model file, which must be of these joints."""
+    model = Model.load(path)
+    if set(model.joints) != set(joints):
+        raise ModelFileError(f"{path}: is for the joints {list(model.joints)}, not {list(joints)}")
+    return model
+
+
 def _saved_model(settings: Settings) -> Model | None:
     if not settings["model_file"]:
         if settings["save_on_exit"]:
@@ -94,11 +108,7 @@ def _saved_model(settings: Settings) -> Model | None:
         raise ModelFileError(f"{path}: its folder does not exist")
     if not path.exists():
         return None
-    model = Model.load(path)
-    if set(model.joints) != set(settings.joints()):
-        raise ModelFileError(
-            f"{path}: is for the joints {list(model.joints)}, not {list(settings.joints())}"
-        )
+    model = load_for(settings.joints(), path)
     if model.system != settings["system"]:
         raise ModelFileError(f"{path}: is for a {model.system} system, not {settings['system']}")
     return model

@@ -7,6 +7,13 @@ _Result = TypeVar("_Result")
 
 Work: TypeAlias = Generator[None, None, _Result]
 
+_DONE = object()
+
+
+def advance(work: Work[None]) -> Work[None] | None:
+    """Do one piece. Gives the work back, or None if that was its end."""
+    return None if next(work, _DONE) is _DONE else work
+
 
 def finish(work: Work[_Result]) -> _Result:
     """Do it all at once, where nothing is waiting."""

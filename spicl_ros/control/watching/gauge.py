@@ -11,7 +11,7 @@ from spicl_ros.dynamics.readings import Reader
 from spicl_ros.learning.factors.gains import Gains
 from spicl_ros.learning.factors.readings import Runs
 from spicl_ros.learning.factors.search import find_gains
-from spicl_ros.learning.pieces import Work
+from spicl_ros.learning.pieces import Work, advance
 from spicl_ros.model.status import listed
 
 _FEWEST_RUNS, _MOST_RUNS, _GROWTH = 3, 32, 1.15
@@ -37,8 +37,6 @@ _TELLING_SWING = 0.2
 
 _IMPOSSIBLE = 3.0
 """Times a joint's effort limit."""
-
-_DONE = object()
 
 
 class Gauge:
@@ -79,8 +77,8 @@ class Gauge:
 
     def work(self) -> None:
         """One small piece of a review, at whose end `factors` may have changed."""
-        if self._work is not None and next(self._work, _DONE) is _DONE:
-            self._work = None
+        if self._work is not None:
+            self._work = advance(self._work)
 
     @property
     def is_busy(self) -> bool:

@@ -10,13 +10,11 @@ from spicl_ros.control.watching.gauge import Gauge
 from spicl_ros.control.watching.watch import Watch
 from spicl_ros.learning.estimator import Estimator, known_mass
 from spicl_ros.learning.gains import Gains
-from spicl_ros.learning.pieces import Work
+from spicl_ros.learning.pieces import Work, advance
 from spicl_ros.settings.settings import Settings
 
 _PIECES_PER_SECOND, _MOST_PIECES_PER_STEP = 2500, 100
 """Beside the estimator's own. That catches up on ten seconds of motion in about one."""
-
-_DONE = object()
 
 
 class Pupil:
@@ -54,8 +52,7 @@ class Pupil:
 
     def _advance(self) -> None:
         if self._catching_up is not None:
-            if next(self._catching_up, _DONE) is _DONE:
-                self._catching_up = None
+            self._catching_up = advance(self._catching_up)
             return
         self._gauge.work()
         old, new = self._watch.factors, self._gauge.factors

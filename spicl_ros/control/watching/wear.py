@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from spicl_ros.arrays import Array
+from spicl_ros.dynamics.equations import load_for
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import ExpressionError, ModelFileError
 from spicl_ros.learning.windows.window import Batch
@@ -27,15 +28,10 @@ class Wear:
         limits = arm.urdf.effort if arm.urdf else np.zeros(layout.rows)
         self._least = _LEAST_FRICTION * np.where(np.isfinite(limits), limits, 0.0) + 1e-9
         self._joints = arm.joints
-        self._reference = Model.load(path) if path else None
+        self._reference = load_for(arm.joints, path) if path else None
         if self._reference is not None:
-            if set(self._reference.joints) != set(arm.joints):
-                raise ModelFileError(
-                    f"{path}: is for the joints {list(self._reference.joints)}, "
-                    f"not {list(arm.joints)}"
-                )
             try:
-                self._own(self._reference)
+                self._then = self._own(self._reference)
             except ExpressionError as error:
                 raise ModelFileError(f"{path}: {error}") from None
 
@@ -55,7 +51,7 @@ class Wear:
             return {}
         typical = self._sums / np.maximum(self._seconds, 1e-9)[:, None]
         found = {}
-        rows = zip(self._joints, typical, self._own(model), self._own(reference), strict=True)
+        rows = zip(self._joints, typical, self._own(model), self._then, strict=True)
         for index, (joint, terms, now, then) in enumerate(rows):
             if self._seconds[index] >= _LEAST_SECONDS and now.any() and then.any():
                 # The same current is the same friction, whatever either took it to be worth,
