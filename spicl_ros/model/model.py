@@ -20,6 +20,8 @@ class Model:
     uncertainties: one standard error for each coefficient, in the same form.
     relative_to: what the terms add to: "zero", "known_dynamics" or "urdf". Empty if not stated.
     factors: for a model learned from currents, the effort that one unit of each joint's gives.
+    actuators: by input, the factor on its command and the seconds until that acts, as in
+        {"x1": {"gain": 0.7, "delay": 0.02}}. Empty where they are not learned.
     """
 
     system: str
@@ -29,6 +31,7 @@ class Model:
     status: Status = Status.LEARNING
     relative_to: str = ""
     factors: dict[str, float] = field(default_factory=dict)
+    actuators: dict[str, dict[str, float]] = field(default_factory=dict)
 
     @classmethod
     def load(cls, path: str | Path) -> "Model":
@@ -58,8 +61,16 @@ class Model:
         added = f" + {format_sum(row)}".replace("+ -", "- ", 1) if row else ""
         return f"{left} = {self.relative_to}{added}"
 
+    def actuator_lines(self) -> list[str]:
+        """A line for each actuator that is not ideal: input x1: gain 0.700, delay 20.0 ms."""
+        return [
+            f"input {name}: gain {each['gain']:.3f}, delay {1e3 * each['delay']:.1f} ms"
+            for name, each in self.actuators.items()
+            if (each["gain"], each["delay"]) != (1.0, 0.0)
+        ]
+
     def __str__(self) -> str:
-        lines = [self.equation(name) for name in self.coefficients]
+        lines = [self.equation(name) for name in self.coefficients] + self.actuator_lines()
         factors = ", ".join(f"{joint} = {value:.4g}" for joint, value in self.factors.items())
         return "\n".join(lines + [f"effort per unit of current: {factors}"] * bool(factors))
 

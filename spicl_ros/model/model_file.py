@@ -17,13 +17,14 @@ from spicl_ros.settings.yaml_text import read_yaml
 
 FORMAT = "spicl_ros model"
 VERSION = 2
-"""It adds `factors`. A model with none is written as version 1, which older releases read."""
+"""It adds `factors` and `actuators`. A model with neither is written as version 1."""
 
 _OPTIONAL = {
     "status": Status.LEARNING.value,
     "relative_to": "",
     "uncertainties": None,
     "factors": None,
+    "actuators": None,
 }
 # `joints` is written last, so that a file which was cut short cannot pass for a whole one.
 _REQUIRED = ("format", "version", "system", "coefficients", "joints")
@@ -33,13 +34,13 @@ def write(path: Path, fields: Mapping[str, Any]) -> None:
     """Write beside the file and rename, so that a crash leaves the old one whole."""
     document = {
         "format": FORMAT,
-        "version": VERSION if fields["factors"] else 1,
+        "version": VERSION if fields["factors"] or fields["actuators"] else 1,
         "system": fields["system"],
         "status": str(fields["status"]),
         "relative_to": fields["relative_to"],
         **{
             key: {name: {t: float(v) for t, v in row.items()} for name, row in fields[key].items()}
-            for key in ("coefficients", "uncertainties")
+            for key in ("coefficients", "uncertainties", *["actuators"] * bool(fields["actuators"]))
         },
     }
     if fields["factors"]:
@@ -102,7 +103,19 @@ def _fields(document: Any) -> dict[str, Any]:
         "status": Status(_choice(document, "status", statuses)),
         "relative_to": _choice(document, "relative_to", ["zero", "known_dynamics", "urdf", ""]),
         "factors": _factors(document["factors"] or {}, joints),
+        "actuators": _actuators(document["actuators"] or {}),
     }
+
+
+def _actuators(given: Any) -> dict[str, dict[str, float]]:
+    rows = given.values() if isinstance(given, dict) else [None]
+    if not all(isinstance(row, dict) and set(row) == {"gain", "delay"} for row in rows):
+        raise ConfigError("actuators: must map each input to its gain and its delay")
+    actuators = _table({"actuators": given}, "actuators")
+    for name, actuator in actuators.items():
+        if actuator["gain"] <= 0.0 or actuator["delay"] < 0.0:
+            raise ConfigError(f"actuators: {name}: needs a gain above 0, and a delay of at least 0")
+    return actuators
 
 
 def _factors(given: Any, joints: tuple[str, ...]) -> dict[str, float]:

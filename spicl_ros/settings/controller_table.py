@@ -130,6 +130,9 @@ CONTROLLER_PARAMETERS = (
     Parameter("stiction_speed", Kind.NUMBERS, 0.01,
               "Mechanical: a joint slower than this may be stuck, and is not learned from.",
               unit="rad/s or m/s", at_least=0.0),
+    Parameter("learn_actuators", Kind.FLAG, True,
+              "Find each input's gain and delay along with the equations. False: the gains are 1 "
+              "and the delays 0, as they always are in the paper's law."),
     Parameter("learn_from", Kind.TEXT, "command",
               "Mechanical: the effort that is taken to have acted, the command as limited or the "
               "joint states' effort.",

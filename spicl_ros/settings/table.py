@@ -24,6 +24,10 @@ _PLANT = (
               unit="Hz", at_least=1.0, at_most=10_000.0),
     Parameter("noise", Kind.NUMBERS, 0.0,
               "Standard deviation of the Gaussian noise on each measured position.", at_least=0.0),
+    Parameter("noise_filter", Kind.NUMBER, 0.0,
+              "First order: the noise is low-passed with this time constant, and keeps its size. "
+              "0: white.",
+              unit="s", at_least=0.0, at_most=10.0),
     Parameter("velocity_noise", Kind.NUMBERS, 0.0, "Arm: the same for each measured velocity.",
               at_least=0.0),
     Parameter("encoder_step", Kind.NUMBERS, 0.0,
@@ -32,9 +36,9 @@ _PLANT = (
               "Arm: velocities are differences of the measured positions, low-passed with this "
               "time constant. 0: the true velocities.",
               unit="s", at_least=0.0, at_most=1.0),
-    Parameter("lag", Kind.NUMBER, 0.0, "Arm: the time constant of the current loop.",
+    Parameter("lag", Kind.NUMBER, 0.0, "The time constant with which actuators follow a command.",
               unit="s", at_least=0.0, at_most=1.0),
-    Parameter("delay", Kind.NUMBER, 0.0, "Arm: how long a command takes to act.",
+    Parameter("delay", Kind.NUMBER, 0.0, "How long a command takes to act.",
               unit="s", at_least=0.0, at_most=1.0),
     Parameter("friction", Kind.NUMBERS, (), "Arm: Coulomb friction. Empty: the URDF's.",
               unit="N·m or N", at_least=0.0),

@@ -8,7 +8,7 @@ from spicl_ros.model.urdf import Urdf
 from spicl_ros.safety.states.state import State
 from spicl_ros.settings.settings import Settings
 from spicl_ros.sim.arm_plant import ArmPlant
-from spicl_ros.sim.expression_plant import ExpressionPlant
+from spicl_ros.sim.first_order.expression_plant import ExpressionPlant
 
 
 class Plant(Protocol):

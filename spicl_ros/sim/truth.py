@@ -9,7 +9,7 @@ from spicl_ros.dynamics.first_order import FirstOrder
 from spicl_ros.model.expression import as_text
 from spicl_ros.model.model import Model
 from spicl_ros.sim.arm_plant import ArmPlant
-from spicl_ros.sim.expression_plant import ExpressionPlant
+from spicl_ros.sim.first_order.expression_plant import ExpressionPlant
 from spicl_ros.sim.loop import Simulation
 
 

@@ -108,3 +108,18 @@ def test_factors_are_kept_as_version_2_and_bad_ones_are_refused(tmp_path, factor
     path.write_text(path.read_text().replace("factors:\n  axis: -2.5", f"factors: {factors}"))
     with pytest.raises(ModelFileError, match="factors: "):
         Model.load(path)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("gain: 0.7", "gain: -0.7"), ("delay: 0.02", "delay: -1"), ("gain: 0.7", "gian: 0.7")],
+)
+def test_actuators_are_kept_and_printed_and_bad_ones_are_refused(tmp_path, old, new):
+    actuators = {"u1": {"gain": 0.7, "delay": 0.02}, "u2": {"gain": 1.0, "delay": 0.0}}
+    model = Model("first_order", ("x",), {"x": {"x": -1.0}}, actuators=actuators)
+    model.save(path := tmp_path / "model.yaml")
+    assert Model.load(path) == model
+    assert str(model).splitlines() == ["dx/dt = -1.000*x", "input u1: gain 0.700, delay 20.0 ms"]
+    path.write_text(path.read_text().replace(old, new))
+    with pytest.raises(ModelFileError, match="actuators: "):
+        Model.load(path)

@@ -12,12 +12,13 @@ from spicl_ros.model.expression import Expression, check_variable_names, parse_p
 from spicl_ros.model.formulas import Formulas
 from spicl_ros.safety.states.state import State
 from spicl_ros.settings.settings import Settings
+from spicl_ros.sim.first_order.transit import Transit
 
 _LONGEST_SUBSTEP = 0.0025
 
 
 class ExpressionPlant:
-    """ẋ = dynamics(x, t) + g(x)u, integrated by Runge–Kutta with u held between samples."""
+    """ẋ = dynamics(x, t) + g(x)u, integrated by Runge–Kutta with u held, delayed and lagged."""
 
     def __init__(self, settings: Settings) -> None:
         self.joints = settings.joints()
@@ -29,6 +30,10 @@ class ExpressionPlant:
         self._state: list[float] = settings.vector("initial_state", len(self.joints)).tolist()
         self._noise = settings.vector("noise", len(self.joints))
         self._random = np.random.default_rng(settings["seed"])
+        self._transit = Transit(len(self.inputs), self.period, settings["delay"], settings["lag"])
+        seconds = settings["noise_filter"]
+        self._noise_kept = math.exp(-self.period / seconds) if seconds else 0.0
+        self._last_noise: Array | None = None
         self._steps = 0
 
     @property
@@ -40,7 +45,11 @@ class ExpressionPlant:
         return np.array(self._state)
 
     def measure(self) -> State:
-        return State(self._state + self._noise * self._random.standard_normal(len(self._state)))
+        noise, kept = self._random.standard_normal(len(self._state)), self._noise_kept
+        if kept and self._last_noise is not None:
+            noise = kept * self._last_noise + math.sqrt(1.0 - kept * kept) * noise
+        self._last_noise = noise
+        return State(self._state + self._noise * noise)
 
     def advance(self, command: Array | None) -> None:
         if command is not None:
@@ -48,10 +57,14 @@ class ExpressionPlant:
         self._steps += 1
 
     def _integrate(self, command: Array) -> None:
-        substeps = math.ceil(self.period / _LONGEST_SUBSTEP - 1e-9)
-        length, held, state = self.period / substeps, command.tolist(), self._state
-        for substep in range(substeps):
-            state = self._runge_kutta(self.time + substep * length, state, held, length)
+        t, state = self.time, self._state
+        for seconds, arrived in self._transit.send(command):
+            substeps = math.ceil(seconds / _LONGEST_SUBSTEP - 1e-9)
+            length = seconds / substeps
+            for substep in range(substeps):
+                efforts = self._transit.follow(arrived, length)
+                state = self._runge_kutta(t + substep * length, state, efforts, length)
+            t += seconds
         if not math.isfinite(sum(state)):
             raise SimulationError(
                 f"the plant's state is not finite after {self.time:.3f} s: its dynamics are "
@@ -64,16 +77,18 @@ class ExpressionPlant:
         values = {sympy.Symbol(name): sympy.Integer(0) for name in self._commands}
         return [_at_time(rate.xreplace(values), t) for rate in self._right_side]
 
-    def _runge_kutta(self, t: float, x: list[float], u: list[float], h: float) -> list[float]:
-        def slope(after: float, along: list[float]) -> list[float]:
+    def _runge_kutta(self, t: float, x: list[float], u: list[list[float]], h: float) -> list[float]:
+        """`u` has the inputs at the step's start, middle and end."""
+
+        def slope(after: float, along: list[float], inputs: list[float]) -> list[float]:
             return self._rates(
-                t + after, *[a + after * b for a, b in zip(x, along, strict=True)], *u
+                t + after, *[a + after * b for a, b in zip(x, along, strict=True)], *inputs
             )
 
-        k1 = self._rates(t, *x, *u)
-        k2 = slope(h / 2, k1)
-        k3 = slope(h / 2, k2)
-        k4 = slope(h, k3)
+        k1 = self._rates(t, *x, *u[0])
+        k2 = slope(h / 2, k1, u[1])
+        k3 = slope(h / 2, k2, u[1])
+        k4 = slope(h, k3, u[2])
         slopes = zip(x, k1, k2, k3, k4, strict=True)
         return [start + h / 6 * (a + 2 * (b + c) + d) for start, a, b, c, d in slopes]
 

@@ -1,0 +1,1 @@
+"""A simulated plant that is given by its equations."""
