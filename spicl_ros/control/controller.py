@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spicl_ros.arrays import Array
 from spicl_ros.control.cycle import Cycle
@@ -19,12 +20,13 @@ from spicl_ros.errors import ConfigError, TrajectoryError
 from spicl_ros.learning.estimator import Estimator, known_mass
 from spicl_ros.learning.gains import Gains
 from spicl_ros.model.model import Model
+from spicl_ros.motion.helm import Helm
 from spicl_ros.motion.progress import Progress
 from spicl_ros.motion.setpoint import Setpoint
 from spicl_ros.motion.tolerances import Tolerances
 from spicl_ros.motion.trajectory import Route, Trajectory
 from spicl_ros.safety.limits import Limits
-from spicl_ros.safety.states.state import State
+from spicl_ros.safety.states.state import State, as_floats
 from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.settings import Settings, check_values
 from spicl_ros.settings.shipped import find_config
@@ -49,7 +51,7 @@ class Controller:
         self._scheduler = Scheduler(self._law, self._estimator, settings)
         self._cycle = Cycle(self._law, self._scheduler, settings)
         self._modes, self.follower = self._cycle.modes, self._cycle.follower
-        self._clock = self._cycle.intake.clock
+        self._clock, self._helm = self._cycle.intake.clock, self._cycle.helm
 
     @classmethod
     def from_yaml(
@@ -87,10 +89,9 @@ class Controller:
 
     def follow(self, trajectory: Trajectory | Route) -> None:
         """Replace the trajectory. A refused one raises TrajectoryError, and the old one goes on."""
-        if self.mode not in (Mode.WAITING, Mode.TRACKING):
-            raise TrajectoryError(f"the controller is {self.mode.value}")
-        if self._cycle.standing_by:
-            raise TrajectoryError(self._cycle.standing_by)
+        if self._helm is not None:
+            raise TrajectoryError("a vehicle takes velocities on cmd_vel, and no trajectories")
+        self._check_in_charge()
         error_limit, position = self._cycle.limits.tracking_error, self._cycle.position or []
         if isinstance(trajectory, Trajectory):
             self.follower.accept(trajectory, self._setpoint_time, error_limit, position)
@@ -99,12 +100,28 @@ class Controller:
         else:
             self.follower.join(trajectory, self._setpoint_time, error_limit, position)
 
+    def drive(self, t: float | None, velocity: ArrayLike) -> None:
+        """Give a vehicle the velocity to reach, one entry per joint, as cmd_vel does.
+
+        It stands for `cmd_vel_timeout` from `t`, which is on the states' clock. None is the latest
+        state's time. A refused one raises TrajectoryError, and the old one runs out.
+        """
+        if self._helm is None:
+            raise TrajectoryError("only a vehicle takes velocities: see state_message")
+        self._check_in_charge()
+        values = as_floats(velocity, len(self.joints), "the velocity")
+        if (sent_at := self.time if t is None else t) is None:
+            raise TrajectoryError(self.hindrance)
+        self._helm.steer(sent_at, values)
+
     def progress(self) -> Progress | None:
         """The plan and the machine at the latest state that was used."""
         return self._cycle.progress()
 
     def stop(self) -> None:
-        """Drop the trajectory, brake smoothly, and rest there, still tracking."""
+        """Drop the trajectory or the velocity, brake smoothly, and rest there, still tracking."""
+        if self._helm is not None:
+            self._helm.stop()
         self.follower.stop(self._setpoint_time)
 
     def stand_by(self, reason: str) -> None:
@@ -126,7 +143,11 @@ class Controller:
         gains = Gains.from_settings(settings, self.equations.problem)
         limits = Limits(settings, self._law.bounds.effort)
         tolerances = Tolerances.from_settings(settings)
+        if self._helm is not None:
+            Helm.limits(settings)
         self._law.tune(settings)
+        if self._helm is not None:
+            self._helm.tune(settings)
         self.tolerances = tolerances
         self.follower.tune(self._law.acceleration)
         self._estimator.set_gains(gains)
@@ -228,6 +249,12 @@ class Controller:
         warnings.append(self.follower.warning(self._setpoint_time or math.inf))
         mode, fault = self.mode.value, self.fault
         return diagnose(mode, fault, self._estimator, self.equations, figures, warnings)
+
+    def _check_in_charge(self) -> None:
+        if self.mode not in (Mode.WAITING, Mode.TRACKING):
+            raise TrajectoryError(f"the controller is {self.mode.value}")
+        if self._cycle.standing_by:
+            raise TrajectoryError(self._cycle.standing_by)
 
     @property
     def _setpoint_time(self) -> float | None:

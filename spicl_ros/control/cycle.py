@@ -6,18 +6,20 @@ import numpy as np
 
 from spicl_ros.arrays import Array, Floats
 from spicl_ros.control.laws.law import Law
+from spicl_ros.control.laws.systems import make_hold
 from spicl_ros.control.modes import Mode, Modes
 from spicl_ros.control.scheduler import Scheduler
 from spicl_ros.motion.follower import Follower
+from spicl_ros.motion.helm import Helm
 from spicl_ros.motion.progress import Progress
 from spicl_ros.motion.setpoint import Setpoint
 from spicl_ros.safety.fault import Fault
-from spicl_ros.safety.holds.hold import Hold
 from spicl_ros.safety.limits import Limits
 from spicl_ros.safety.states.clock import Tick
 from spicl_ros.safety.states.intake import Intake
-from spicl_ros.safety.states.state import Measurement, State, is_sane
+from spicl_ros.safety.states.state import Measurement, State, as_floats, is_sane
 from spicl_ros.settings.settings import Settings
+from spicl_ros.settings.vehicle import is_vehicle
 
 
 class Cycle:
@@ -35,12 +37,13 @@ class Cycle:
         self.modes = Modes(settings["enabled"])
         self.intake = Intake(law)
         self.follower = Follower(joints, law.bounds, law.acceleration)
+        self.helm = Helm(settings) if is_vehicle(settings) else None
         self.error: Floats = [0.0] * len(joints)
         self.position: Floats | None = None
         self.velocity: Floats = []
         self.standing_by, self._silence = "", 0.0
         self.counts = {"states": 0, "ignored_states": 0, "gaps": 0, "limited_commands": 0}
-        self._hold = Hold(law)
+        self._hold = make_hold(law)
         self._command: Array | None = None
 
     def command(self, t: float, state: State, setpoint: Setpoint | None) -> Array:
@@ -63,6 +66,8 @@ class Cycle:
         if self.modes.mode is not Mode.DISABLED:
             self.modes.fail("stale states: none was usable within limits.state_timeout")
         self._scheduler.interrupt()
+        if self.helm is not None:
+            self.helm.stop()
         self._silence = self._silence + elapsed if silence is None else silence
         self._command = self._hold.blind(self._silence, self.limits, self._command, elapsed)
         return self._command.copy()
@@ -111,6 +116,8 @@ class Cycle:
                 modes.fail(str(fault))
                 self._hold.begin(position, before=self.position)
         self._scheduler.interrupt()
+        if self.helm is not None:
+            self.helm.stop()
         elapsed, turn = self.intake.elapsed, self.intake.turn
         command = self._hold.command(measured, self.limits, self._command, elapsed, turn)
         self.error = list(map(operator.sub, self._hold.target, position))
@@ -122,6 +129,8 @@ class Cycle:
             self._hold.begin(position)
             self._scheduler.interrupt()
             self.follower.start(t, position, self.limits.tracking_error)
+            if self.helm is not None:
+                self.helm.start(position)
         if self.modes.mode is Mode.DISABLED or self.standing_by:
             self._law.let_go()
         if self.modes.mode is Mode.WAITING:
@@ -129,11 +138,13 @@ class Cycle:
         return self.modes.mode is Mode.TRACKING and not self.standing_by
 
     def _track(self, t: float, measured: Measurement, given: Setpoint | None) -> Array:
-        setpoint = given or self.follower.advance(t, self.intake.elapsed)
+        setpoint = given or (self.helm or self.follower).advance(t, self.intake.elapsed)
         wanted, self.error, fields = self._law.track(measured, setpoint)
         self.limits.check_error(self.error)
         if given is not None:
             self.follower.note(given)
+            if self.helm is not None:
+                self.helm.start(as_floats(given.position, len(self.error), "the setpoint"))
         values = wanted.tolist()
         if not is_sane(values):
             raise Fault("the command is not finite")

@@ -7,10 +7,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.control.laws.systems import make_law
+from spicl_ros.control.laws.systems import make_hold, make_law
 from spicl_ros.dynamics.terms import Table
 from spicl_ros.errors import ExpressionError
-from spicl_ros.safety.holds.hold import Hold
 from spicl_ros.safety.limits import Limits
 from spicl_ros.safety.states.intake import Intake
 from spicl_ros.safety.states.state import Measurement, State
@@ -27,7 +26,7 @@ class Holder:
         self._law.use(self._law.equations.problem.start)
         self.other_joints = self._law.others.names if self._law.others else ()
         self._limits = Limits(settings, self._law.bounds.effort)
-        self._intake, self._hold = Intake(self._law), Hold(self._law)
+        self._intake, self._hold = Intake(self._law), make_hold(self._law)
         self._measured: Measurement | None = None
         self.last_command: Array | None = None
         self._is_anothers = False

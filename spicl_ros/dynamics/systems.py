@@ -2,8 +2,10 @@
 
 from spicl_ros.dynamics.first_order import FirstOrder
 from spicl_ros.dynamics.mechanical import Mechanical
+from spicl_ros.dynamics.vehicles.equations import Vehicle
 from spicl_ros.errors import ConfigError
 from spicl_ros.settings.settings import Settings
+from spicl_ros.settings.vehicle import is_vehicle
 
 _ONLY_FOR = {
     "first_order": ("g", "known_dynamics"),
@@ -25,4 +27,6 @@ def make_equations(settings: Settings) -> FirstOrder | Mechanical:
         for name in names:
             if system != settings["system"] and settings[name] != settings.table[name].default:
                 raise ConfigError(f"{name}: is for system: {system}, not {settings['system']}")
+    if is_vehicle(settings):
+        return Vehicle(settings)
     return Mechanical(settings) if settings["system"] == "mechanical" else FirstOrder(settings)

@@ -1,9 +1,11 @@
 """The controller's part of the table of parameters."""
 
 from spicl_ros.settings.parameter import Kind, Parameter
+from spicl_ros.settings.vehicle import TWISTS, WRENCHES
 
 # fmt: off
-_JOINTS = Parameter("joints", Kind.NAMES, (), "Names of the states, in order.")
+_JOINTS = Parameter("joints", Kind.NAMES, (),
+                    "Names of the states, in order. With odometry: among vx, vy, vz, wx, wy, wz.")
 _INPUTS = Parameter("inputs", Kind.NAMES, (), "Names of the commands, in order. Empty: the joints.")
 
 
@@ -72,9 +74,16 @@ CONTROLLER_PARAMETERS = (
               "proven model. 0: no limit.",
               unit="N·m or N", live=True, at_least=0.0),
     Parameter("limits.acceleration", Kind.NUMBERS, 0.0,
-              "Mechanical: the setpoint's largest acceleration. 0: what 30% of the effort limit "
-              "gives the joint's inertia, and at most the speed limit in 0.1 s.",
+              "The largest acceleration of an arm's or a vehicle's setpoint. 0, for an arm: what "
+              "30% of the effort limit gives the joint's inertia, and at most the speed limit in "
+              "0.1 s. For a vehicle: 1 m/s² and 2 rad/s².",
               unit="rad/s² or m/s²", live=True, at_least=0.0),
+    Parameter("limits.speed", Kind.NUMBERS, 0.0,
+              "Vehicle: a faster cmd_vel is scaled down, all axes alike. 0: no limit.",
+              unit="m/s or rad/s", live=True, at_least=0.0),
+    Parameter("cmd_vel_timeout", Kind.NUMBER, 0.5,
+              "Vehicle: the setpoint goes to zero when no cmd_vel has come for this long.",
+              unit="s", live=True, above=0.0, at_most=3600.0),
     Parameter("limits.tracking_error", Kind.NUMBERS, 0.0,
               "A position error past this is a fault, and a trajectory may not leap so far. "
               "0: no limit.",
@@ -119,9 +128,13 @@ CONTROLLER_PARAMETERS = (
               "Mechanical: the robot adds the URDF's gravity torque itself, so commands, holds "
               "and logs leave it out."),
     Parameter("inertia", Kind.NUMBERS, 0.0,
-              "Mechanical: scales each joint's feedback, K·inertia·s. 0: the URDF's, with a rotor "
-              "that is found in motion, or else the starting model's.",
+              "For an arm, it scales each joint's feedback, K·inertia·s. 0: the URDF's, with a "
+              "rotor that is found in motion, or else the starting model's. For a vehicle that "
+              "takes efforts, it is each axis's rough mass or moment, in place of g.",
               unit="kg·m² or kg", at_least=0.0),
+    Parameter("response_time", Kind.NUMBERS, 0.25,
+              "Vehicle: roughly how long a base that takes twists needs for 63% of a small step.",
+              unit="s", at_least=0.01, at_most=100.0),
     Parameter("payload_link", Kind.TEXT, "",
               "Mechanical: the link that carries the payload. Empty: the last joint's."),
     Parameter("shared_motors", Kind.NAMES, (),
@@ -183,9 +196,14 @@ CONTROLLER_PARAMETERS = (
               "r_θ: a bound on the norm of the true coefficients.", above=0.0),
     Parameter("projection.margin", Kind.NUMBER, 0.5,
               "ε: the estimate's norm never exceeds r_θ + ε.", above=0.0),
+    Parameter("state_message", Kind.TEXT, "joint_state",
+              "Type of the states' topic. Odometry makes the machine a vehicle, whose states are "
+              "the twist's.",
+              choices=("joint_state", "odometry")),
     Parameter("command_message", Kind.TEXT, "float64_multi_array",
-              "Type of the commands topic. Lock-step simulation needs the stamped joint_state.",
-              choices=("float64_multi_array", "joint_state")),
+              "Type of the commands topic. Twists and wrenches need odometry, and lock-step "
+              "simulation needs a type with a stamp.",
+              choices=("float64_multi_array", "joint_state", *TWISTS, *WRENCHES)),
     Parameter("controller_manager", Kind.TEXT, "",
               "The node to ask whether the forward controller is active. Empty: the one named "
               "controller_manager beside that controller."),

@@ -1,7 +1,8 @@
 """docs/parameters.md, from the table: python -m spicl_ros.settings.page > docs/parameters.md"""
 
 from spicl_ros.settings.parameter import Parameter
-from spicl_ros.settings.table import OWN_DEFAULTS, SHARED, TABLES
+from spicl_ros.settings.table import CONTROLLER, OWN_DEFAULTS, SHARED, TABLES
+from spicl_ros.settings.vehicle import VEHICLE_DEFAULTS
 
 _INTRODUCTION = """\
 # Parameters
@@ -25,8 +26,14 @@ def parameter_page() -> str:
             lines.append(f"\nFrom the controller's section, unless this one sets them: {names}.")
         for name, default in OWN_DEFAULTS.get(node, {}).items():
             lines.append(f"Here the default of `{name}` is `{default}`.")
+        if node == CONTROLLER:
+            lines.append(f"\nA vehicle has other defaults: {_listed(VEHICLE_DEFAULTS)}.")
         lines.append("")
     return "\n".join(lines)
+
+
+def _listed(defaults: dict[str, float]) -> str:
+    return ", ".join(f"`{name}` is `{value:g}`" for name, value in defaults.items())
 
 
 def _row(parameter: Parameter) -> str:

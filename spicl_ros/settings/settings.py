@@ -8,6 +8,7 @@ import numpy as np
 from spicl_ros.arrays import Array
 from spicl_ros.errors import ConfigError, quote, suggest
 from spicl_ros.settings.table import TABLES
+from spicl_ros.settings.vehicle import VEHICLE_DEFAULTS, check_messages, is_vehicle
 
 
 class Settings(Mapping[str, Any]):
@@ -16,8 +17,12 @@ class Settings(Mapping[str, Any]):
     def __init__(self, node: str, values: Mapping[str, object] | None = None) -> None:
         self.node = node
         self.table = TABLES[node]
-        self._values = {name: parameter.default for name, parameter in self.table.items()}
-        self._values.update(check_values(node, values or {}))
+        given = check_values(node, values or {})
+        defaults = {name: parameter.default for name, parameter in self.table.items()}
+        if is_vehicle(given):
+            defaults |= {name: each for name, each in VEHICLE_DEFAULTS.items() if name in defaults}
+        self._values = defaults | given
+        check_messages(self._values, defaults)
 
     def __getitem__(self, name: str) -> Any:
         return self._values[name]

@@ -100,7 +100,7 @@ _REFERENCE = (
               "The desired position of each joint, as an expression of t."),
     Parameter("excite", Kind.FLAG, False,
               "In place of expressions, move each joint in sines about where it stands, inside "
-              "the URDF's limits. Nothing checks for collisions."),
+              "the URDF's limits, or send a vehicle random steps. Nothing checks for collisions."),
     Parameter("amplitude", Kind.NUMBERS, 0.5, "Excite: the farthest from the centre.",
               unit="rad or m", at_least=0.0),
     Parameter("speed", Kind.NUMBERS, 1.0,
@@ -117,6 +117,7 @@ _REFERENCE = (
     Parameter("ease_in", Kind.NUMBER, 2.0,
               "Mechanical: the least time taken to blend in from where the arm stands.",
               unit="s", above=0.0),
+    Parameter("seed", Kind.INTEGER, 0, "Excite: seed of a vehicle's steps.", at_least=0),
 )
 
 _WATCHDOG = (
@@ -140,12 +141,12 @@ _MONITOR = (
 
 _ARM = ("system", "urdf", "robot_description")
 SHARED = {
-    PLANT: ("joints", "inputs", "command_message", *_ARM, "payload_link",
+    PLANT: ("joints", "inputs", "state_message", "command_message", *_ARM, "payload_link",
             "driver_compensates_gravity"),
-    REFERENCE: ("joints", *_ARM, "initial_model", "model_file"),
+    REFERENCE: ("joints", "state_message", *_ARM, "initial_model", "model_file"),
     WATCHDOG: ("K", "alpha", "limits.command", "limits.command_rate", "limits.learned_effort",
                "limits.acceleration", "limits.state_timeout", "controller_manager", "joints",
-               "inputs", "command_message", *_ARM, "payload_link",
+               "inputs", "state_message", "command_message", "response_time", *_ARM, "payload_link",
                "driver_compensates_gravity", "inertia", "shared_motors", "library.degree",
                "library.terms", "g", "known_dynamics", "initial_model", "model_file"),
     MONITOR: ("Gamma", "gamma", "lambda", "kappa", "T", "known_payload", "effort_unit", "joints",

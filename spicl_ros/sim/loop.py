@@ -9,9 +9,11 @@ from spicl_ros.errors import ConfigError
 from spicl_ros.model.model import Model
 from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.table import CONTROLLER, PLANT, REFERENCE
+from spicl_ros.settings.vehicle import is_vehicle
 from spicl_ros.sim.plant import make_plant
 from spicl_ros.sim.reference import Reference
 from spicl_ros.sim.run import Run
+from spicl_ros.sim.vehicles.teleoperator import Teleoperator
 
 MOST_RECORDED_STEPS = 5_000_000
 SNAPSHOT_PERIOD = 0.1
@@ -60,13 +62,21 @@ class Simulation:
         commands = np.empty((steps + 1, len(plant.inputs)))
         snapshots, thetas = [], []
         stride = max(1, round(SNAPSHOT_PERIOD / plant.period))
+        teleoperator = Teleoperator(self.reference) if is_vehicle(controller.settings) else None
         for step in range(steps + 1):
             t, state = plant.time, plant.measure()
             if step == 0:
                 self.reference.start_from(state.position)
-            setpoint = self.reference.at(t)
-            commands[step] = controller.step(t, state, setpoint)
-            times[step], measured[step], desired[step] = t, state.position, setpoint.position
+            if teleoperator is None:
+                setpoint = self.reference.at(t)
+                commands[step] = controller.step(t, state, setpoint)
+                desired[step] = setpoint.position
+            else:
+                if (velocity := teleoperator.update(t)) is not None and not controller.fault:
+                    controller.drive(t, velocity)
+                commands[step] = controller.step(t, state)
+                desired[step] = state.position + controller.error
+            times[step], measured[step] = t, state.position
             if state.velocity is not None:
                 velocities[step] = state.velocity
             if step % stride == 0 or step == steps:

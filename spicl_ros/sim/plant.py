@@ -7,6 +7,7 @@ from spicl_ros.errors import ConfigError
 from spicl_ros.model.urdf import Urdf
 from spicl_ros.safety.states.state import State
 from spicl_ros.settings.settings import Settings
+from spicl_ros.settings.vehicle import STAMPED_COMMANDS, is_vehicle
 from spicl_ros.sim.arm_plant import ArmPlant
 from spicl_ros.sim.first_order.expression_plant import ExpressionPlant
 
@@ -42,7 +43,8 @@ def make_plant(settings: Settings) -> Plant:
 
 
 def check_pacing(settings: Settings) -> None:
-    if settings["lock_step"] and settings["command_message"] != "joint_state":
-        raise ConfigError("command_message: lock_step needs joint_state, which has a stamp")
+    if settings["lock_step"] and settings["command_message"] not in STAMPED_COMMANDS:
+        stamped = "twist_stamped or wrench_stamped" if is_vehicle(settings) else "joint_state"
+        raise ConfigError(f"command_message: lock_step needs {stamped}, which has a stamp")
     if not (settings["lock_step"] or settings["real_time_factor"]):
         raise ConfigError("real_time_factor: must be above 0 when lock_step is false")

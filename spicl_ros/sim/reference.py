@@ -14,8 +14,10 @@ from spicl_ros.model.urdf import Urdf
 from spicl_ros.motion.setpoint import Setpoint
 from spicl_ros.motion.trajectory import Trajectory
 from spicl_ros.settings.settings import Settings
+from spicl_ros.settings.vehicle import is_vehicle
 from spicl_ros.sim.excitation import Excitation
 from spicl_ros.sim.poses import STEEPEST_BLEND, Poses, blend
+from spicl_ros.sim.vehicles.stick import Stick
 
 KNOT_SPACING = 0.02
 """Seconds between the points of a streamed piece."""
@@ -30,13 +32,15 @@ class Reference:
         self.joints = settings.joints()
         self._settings = settings
         self._urdf = Urdf.from_settings(settings)
-        self._excitation = Excitation(settings, self._urdf) if settings["excite"] else None
-        if self._excitation and settings["expressions"]:
+        excites = settings["excite"]
+        stick = Stick(settings) if excites and is_vehicle(settings) else None
+        self._excitation = Excitation(settings, self._urdf) if excites and not stick else None
+        if excites and settings["expressions"]:
             raise ConfigError("excite: takes the place of expressions; keep one of them")
         self._poses = Poses(settings, self._urdf) if settings["poses"] != () else None
-        if self._poses and (self._excitation or settings["expressions"]):
+        if self._poses and (excites or settings["expressions"]):
             raise ConfigError("poses: take the place of expressions and excite; keep one of them")
-        self._motion = self._poses or self._excitation or _typed_motion(settings)
+        self._motion = self._poses or stick or self._excitation or _typed_motion(settings)
         self._start = np.zeros(len(self.joints))
         self._easing = 0.0
 

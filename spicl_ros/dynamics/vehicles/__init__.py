@@ -1,0 +1,1 @@
+"""The velocities of a vehicle as a first-order system."""

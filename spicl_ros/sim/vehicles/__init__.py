@@ -1,0 +1,1 @@
+"""Whoever drives a simulated vehicle."""
