@@ -3,12 +3,12 @@
 import numpy as np
 
 from spicl_ros.arrays import Array
+from spicl_ros.dynamics.arm_parts.payload import Payload
+from spicl_ros.dynamics.arm_parts.possible import SCALE, PossibleSet
+from spicl_ros.dynamics.arm_parts.rigid_body import RigidBody
+from spicl_ros.dynamics.arm_parts.shared_motors import SharedMotors
+from spicl_ros.dynamics.arm_parts.strides import Strides
 from spicl_ros.dynamics.equations import Equations
-from spicl_ros.dynamics.payload import Payload
-from spicl_ros.dynamics.possible import SCALE, PossibleSet
-from spicl_ros.dynamics.rigid_body import RigidBody
-from spicl_ros.dynamics.shared_motors import SharedMotors
-from spicl_ros.dynamics.strides import Strides
 from spicl_ros.dynamics.terms import Terms
 from spicl_ros.errors import ConfigError, quote
 from spicl_ros.learning.pieces import Work

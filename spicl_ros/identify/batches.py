@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from spicl_ros.arrays import Array
+from spicl_ros.dynamics.arm_parts.strides import Strider
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.first_order import FirstOrder
 from spicl_ros.dynamics.mechanical import Mechanical
-from spicl_ros.dynamics.strides import Strider
 from spicl_ros.identify.stances import stand
 from spicl_ros.learning.pieces import finish
 from spicl_ros.learning.windows.window import Batch

@@ -6,8 +6,8 @@ import numpy as np
 
 from spicl_ros.arrays import Array, Floats
 from spicl_ros.control.laws.samples import Samples, sample_type
+from spicl_ros.dynamics.arm_parts.strides import Strider
 from spicl_ros.dynamics.mechanical import CREEP, Mechanical
-from spicl_ros.dynamics.strides import Strider
 from spicl_ros.errors import ConfigError
 from spicl_ros.learning.pieces import Work
 from spicl_ros.learning.step.estimate import Drive

@@ -7,7 +7,7 @@ import numpy as np
 
 from spicl_ros.arrays import Array, Mask
 from spicl_ros.control.senses.touch import Feeling
-from spicl_ros.dynamics.rigid_body import INERTIAL_PARAMETERS, RigidBody
+from spicl_ros.dynamics.arm_parts.rigid_body import INERTIAL_PARAMETERS, RigidBody
 
 _USUAL_WRENCH = np.array([1.0, 1.0, 1.0, 0.15, 0.15, 0.15])
 """Forces against torques: a push acts within about this many metres of the link's origin."""

@@ -6,8 +6,8 @@ import numpy as np
 
 from spicl_ros.arrays import Array, Mask
 from spicl_ros.control.watching.history import Period
+from spicl_ros.dynamics.arm_parts.readings import Reader
 from spicl_ros.dynamics.mechanical import Mechanical
-from spicl_ros.dynamics.readings import Reader
 from spicl_ros.learning.factors.gains import Gains
 from spicl_ros.learning.factors.readings import Runs
 from spicl_ros.learning.factors.search import find_gains

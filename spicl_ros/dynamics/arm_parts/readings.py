@@ -3,9 +3,9 @@
 import numpy as np
 
 from spicl_ros.arrays import Array
+from spicl_ros.dynamics.arm_parts.possible import SCALE
+from spicl_ros.dynamics.arm_parts.rigid_body import INERTIAL_PARAMETERS
 from spicl_ros.dynamics.mechanical import Mechanical
-from spicl_ros.dynamics.possible import SCALE
-from spicl_ros.dynamics.rigid_body import INERTIAL_PARAMETERS
 from spicl_ros.learning.factors.readings import Reading
 from spicl_ros.learning.windows.window import Batch
 from spicl_ros.model.model import PAYLOAD

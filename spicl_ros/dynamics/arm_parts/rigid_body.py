@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 import numpy as np
 
 from spicl_ros.arrays import Array, Floats
-from spicl_ros.dynamics.possible import SCALE, Body
-from spicl_ros.dynamics.stance import Stance, carrier_of
+from spicl_ros.dynamics.arm_parts.possible import SCALE, Body
+from spicl_ros.dynamics.arm_parts.stance import Stance, carrier_of
 from spicl_ros.dynamics.terms import Label
 from spicl_ros.errors import ConfigError, import_extra
 from spicl_ros.model.model import LINKS, PAYLOAD

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from spicl_ros.arrays import Array, Mask
-from spicl_ros.dynamics.possible import SCALE, Body
-from spicl_ros.dynamics.rigid_body import INERTIAL_PARAMETERS
+from spicl_ros.dynamics.arm_parts.possible import SCALE, Body
+from spicl_ros.dynamics.arm_parts.rigid_body import INERTIAL_PARAMETERS
 from spicl_ros.dynamics.terms import Terms
 from spicl_ros.learning.loads.loading import Loading
 from spicl_ros.model.formulas import Formulas

@@ -1,0 +1,1 @@
+"""The parts of a mechanical system's equations."""
