@@ -46,6 +46,7 @@ setup(
             "ros-rclpy[fastrtps]==9.1.2",
             "ros-diagnostic-msgs==5.5.1",
             "ros-geometry-msgs==5.5.1",
+            "ros-nav-msgs==5.5.1",
             "ros-sensor-msgs==5.5.1",
             "ros-std-msgs==5.5.1",
             "ros-std-srvs==5.5.1",

@@ -14,7 +14,7 @@ from spicl_ros.sim.loop import Simulation
 
 def _nodes(context: LaunchContext) -> list[object]:
     given, viewers = context.launch_configurations, []
-    has_clock = is_on(given, "use_sim_time")
+    has_clock, has_reference = is_on(given, "use_sim_time"), is_on(given, "reference")
 
     def check(configuration: Configuration, namespace: str) -> list[str]:
         plant, controller = (configuration.settings(n, namespace) for n in (PLANT, CONTROLLER))
@@ -22,13 +22,20 @@ def _nodes(context: LaunchContext) -> list[object]:
             Simulation(configuration, namespace)
         if is_on(given, "rviz"):
             viewers.extend(viewer(plant, namespace, has_clock))
-        return ["reference_generator", "controller", "plant_simulator"]
+        return [*["reference_generator"] * has_reference, "controller", "plant_simulator"]
 
     clock = {"publish_clock": "true", "use_sim_time": "false"} if has_clock else {}
-    nodes = launch_nodes(context, check, parameters={"plant_simulator": clock})
+    # In lock-step, the plant would wait for a generator.
+    pacing = {} if has_reference else {"lock_step": "false"}
+    nodes = launch_nodes(context, check, parameters={"plant_simulator": clock | pacing})
     return [*nodes, *viewers]
 
 
 def generate_launch_description() -> LaunchDescription:
     rviz = DeclareLaunchArgument("rviz", default_value="false", description="Show an arm in RViz.")
-    return launch_description([*common_arguments("sim.yaml"), rviz], _nodes)
+    reference = DeclareLaunchArgument(
+        "reference",
+        default_value="true",
+        description="Start the generator. False: you send the setpoint, and the plant runs freely.",
+    )
+    return launch_description([*common_arguments("sim.yaml"), rviz, reference], _nodes)

@@ -8,7 +8,7 @@ from types import ModuleType
 
 import numpy
 
-_PACKAGED_BY_ROS = ("pinocchio", "rclpy", "xacro")
+_PACKAGED_BY_ROS = ("nav_msgs", "pinocchio", "rclpy", "xacro")
 _MOST_NAMES_LISTED = 12
 _MOST_CHARACTERS_QUOTED = 60
 
@@ -99,5 +99,6 @@ def _how_to_install(package: str, extra: str) -> str:
             f"install the '{extra}' extra, with pip install '.[{extra}]' in the spicl_ros checkout"
         )
     if package in _PACKAGED_BY_ROS:
-        return f"install ROS's own, as with sudo apt install ros-{distribution}-{package}"
+        name = f"ros-{distribution}-{package.replace('_', '-')}"
+        return f"install ROS's own, as with sudo apt install {name}"
     return f"pip install {package} numpy=={numpy.__version__}, which keeps ROS's NumPy"

@@ -29,26 +29,32 @@ from spicl_ros.nodes.topics.messages import CommandWriter
 from spicl_ros.nodes.topics.reporter import Reporter
 from spicl_ros.nodes.topics.senses import Senses
 from spicl_ros.nodes.topics.states import BLIND_PERIOD, StateFeed
+from spicl_ros.nodes.vehicles.cmd_vel import CMD_VEL, CmdVel, check_no_loop
 from spicl_ros.safety.states.state import State
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.table import CONTROLLER
+from spicl_ros.settings.vehicle import is_vehicle
 
 _COMMANDING = (Mode.TRACKING, Mode.HOLDING)
 _CHORE_GRACE = 0.005
 
 
 class ControllerNode(ConfiguredNode):
-    """Each joint state drives one step: command first, learning afterwards."""
+    """Each state drives one step: command first, learning afterwards."""
 
     def __init__(self, arguments: RosArguments) -> None:
         super().__init__(CONTROLLER, arguments)
         controller = self._controller = Controller(self.settings)
-        self._commands = CommandWriter(self, self.settings["command_message"], controller.inputs)
+        self._is_vehicle = is_vehicle(self.settings)
+        if self._is_vehicle:
+            check_no_loop(*map(self.resolve_topic_name, ("commands", CMD_VEL)))
+        self._commands = CommandWriter(self, lambda: self._states.frame)
         self._gate = Gate()
         self._reporter = Reporter(self, controller, self._warnings)
         if isinstance(controller.equations, Mechanical):
             Senses(self, controller, controller.equations)
-        self._watchdog = WatchdogPeer(self, lambda: self._disable("the watchdog holds the arm"))
+        held = f"the watchdog holds the {self.machine}"
+        self._watchdog = WatchdogPeer(self, lambda: self._disable(held))
         self._forward: ForwardController = ForwardController(
             self, self._commands.topic, lambda: self._disable(self._forward.objection)
         )
@@ -56,11 +62,10 @@ class ControllerNode(ConfiguredNode):
         self._disabled_because = ""
         self._state_came_at = -math.inf
         self._latest: tuple[State, Array] | None = None
-        inbox = Inbox(controller, self._on_trajectory_taken, self._reporter.refused_trajectory)
-        self._inbox = inbox
+        self._owes_zero = False
+        self._states: StateFeed = StateFeed(self, self._on_state, controller.other_joints)
+        inbox = self._inbox = self._make_inbox()
         Manager(self, self._forward.name, lambda: self.settings["enabled"], inbox.stand_by)
-        self.create_subscription(JointTrajectory, "~/joint_trajectory", inbox.receive, 10)
-        self._states = StateFeed(self, self._on_state, controller.other_joints)
         self.every(BLIND_PERIOD, self._check_states)
         self._offer("~/reset", controller.reset, "back to the starting model")
         self._offer("~/clear_fault", self._clear_fault, "no fault remains")
@@ -76,7 +81,9 @@ class ControllerNode(ConfiguredNode):
             raise ConfigError(f"enabled: {forward.objection}")
         obstacle = self._obstacle()
         if changes.get("enabled") and obstacle and self._watchdog.holds:
-            raise ConfigError(f"enabled: the watchdog keeps the arm, because {obstacle}; try again")
+            raise ConfigError(
+                f"enabled: the watchdog keeps the {self.machine}, because {obstacle}; try again"
+            )
         if "limits.command" in changes and self._is_commanding() and self._latest is not None:
             (state, command), changed = self._latest, self.settings.changed_live(changes)
             equations, position = self._controller.equations, np.array(state.position)
@@ -97,13 +104,23 @@ class ControllerNode(ConfiguredNode):
 
     def finish(self) -> None:
         controller, had_fault = self._controller, self._controller.has_faulted
-        if controller.mode in _COMMANDING:
+        if self._is_vehicle:
+            self._let_go(self._commands.publish_last)
+        elif controller.mode in _COMMANDING:
             self._commands.publish_last(controller.lose_states(math.inf), self._states.stamp)
         self._desk.close()
         if self.settings["save_on_exit"] and had_fault:
             self.get_logger().warning("the model is not saved, because there was a fault")
         elif self.settings["save_on_exit"]:
             controller.save_model()
+
+    def _make_inbox(self) -> Inbox | CmdVel:
+        if self._is_vehicle:
+            return CmdVel(self, self._controller, self._states, self._make_way)
+        refused = self._reporter.refused_trajectory
+        inbox = Inbox(self._controller, self._on_trajectory_taken, refused)
+        self.create_subscription(JointTrajectory, "~/joint_trajectory", inbox.receive, 10)
+        return inbox
 
     def _on_state(self, t: float, state: State, message: Any) -> None:
         began, controller, header = time.perf_counter(), self._controller, message.header
@@ -112,7 +129,7 @@ class ControllerNode(ConfiguredNode):
             return
         if header.frame_id == LOCK_STEP:
             follows = controller.mode in FOLLOWING
-            if self._gate.holds(message, not follows or controller.has_trajectory_at(t)):
+            if self._gate.holds(message, not follows or self._inbox.covers(t)):
                 return
         elif self._watchdog.may_have_taken_over():
             return
@@ -120,6 +137,7 @@ class ControllerNode(ConfiguredNode):
         command = controller.command(t, state)
         if controller.mode in _COMMANDING:
             self._commands.publish(command, header.stamp)
+            self._owes_zero = self._is_vehicle
         if controller.time != before:
             self._states.mark_usable()
             self._latest = state, command
@@ -136,9 +154,17 @@ class ControllerNode(ConfiguredNode):
         ):
             command = controller.lose_states(BLIND_PERIOD, self._states.silence)
             self._commands.publish(command, self._states.stamp)
+        elif controller.mode not in _COMMANDING:
+            self._let_go(self._commands.publish)
         self._desk.review(self._states.silence)
         self._watchdog.tell_of_gravity(controller.driver_adds_gravity)
         self._reporter.note_mode()
+
+    def _let_go(self, publish: Callable[[Array, Any], None]) -> None:
+        """A vehicle would go on under its last command, so that is zero."""
+        if self._owes_zero and not self._watchdog.holds:
+            publish(np.zeros(len(self._controller.inputs)), self._states.stamp)
+        self._owes_zero = False
 
     def _on_trajectory_taken(self, is_piece: bool) -> None:
         self._desk.give_way("a trajectory on ~/joint_trajectory replaced it")
@@ -162,18 +188,24 @@ class ControllerNode(ConfiguredNode):
         before = self._doubts
         self._doubts = [self._unheard(), self._watchdog.warning] if self._is_commanding() else []
         lasting = [doubt for doubt in self._doubts if doubt in before]
-        return list(filter(None, [self._disabled_because, self._states.warning, *lasting]))
+        own = [self._disabled_because, self._states.warning, *self._inbox.warnings]
+        return list(filter(None, [*own, *lasting]))
 
     def _obstacle(self) -> str:
         """Why no command of ours would reach the arm now, or an empty string."""
         timeout = self.settings["limits.state_timeout"] or math.inf
         if self._controller.time is None or self._states.silence > timeout:
-            return "this node gets no joint states"
+            return f"this node gets no {self.states_name}"
         return self._unheard()
 
     def _unheard(self) -> str:
-        is_heard = self._commands.listeners > self._watchdog.count
-        return "" if is_heard else f"nobody subscribes to {self._commands.topic}"
+        commands = self._commands
+        if commands.listeners > self._watchdog.count:
+            return ""
+        if other := commands.other_type:
+            ours = self.settings["command_message"]
+            return f"the subscriber of {commands.topic} takes {other}; command_message is {ours}"
+        return f"nobody subscribes to {commands.topic}"
 
     def _is_commanding(self) -> bool:
         return self._controller.mode in _COMMANDING

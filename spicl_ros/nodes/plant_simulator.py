@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 
 from spicl_ros.arrays import Array
@@ -16,9 +15,18 @@ from spicl_ros.nodes.base.chores import LONGEST_SLEEP
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.base.process import run_node
 from spicl_ros.nodes.topics.lock_step import LOCK_STEP
-from spicl_ros.nodes.topics.messages import COMMAND_TYPES, LATCHED_QOS, JointReader, state_message
+from spicl_ros.nodes.topics.messages import (
+    COMMAND_TYPES,
+    LATCHED_QOS,
+    JointReader,
+    state_message,
+    state_topic,
+    to_stamp,
+)
+from spicl_ros.nodes.vehicles.axes import odometry_message
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.table import PLANT
+from spicl_ros.settings.vehicle import is_vehicle
 from spicl_ros.sim.arm_plant import ArmPlant
 from spicl_ros.sim.pace import Pace
 from spicl_ros.sim.plant import check_pacing, make_plant
@@ -47,7 +55,7 @@ class PlantNode(ConfiguredNode):
         self._end = settings["duration"] if settings["stop_at_duration"] else float("inf")
         self._reader = JointReader(self._plant.inputs)
         self._command: Array | None = None
-        self._states = self.create_publisher(JointState, "joint_states", _STATES_KEPT)
+        self._states = self.create_publisher(*state_topic(settings), _STATES_KEPT)
         command_type = COMMAND_TYPES[settings["command_message"]]
         self.create_subscription(command_type, "commands", self._on_command, 10)
         self._pace = Pace(settings["real_time_factor"], 0.0)
@@ -96,7 +104,11 @@ class PlantNode(ConfiguredNode):
 
     def _publish_state(self) -> None:
         plant, frame = self._plant, LOCK_STEP if self._lock_step else ""
-        self._state = state_message(plant.joints, plant.measure(), self._origin + plant.time, frame)
+        state, t = plant.measure(), self._origin + plant.time
+        if is_vehicle(self.settings):
+            self._state = odometry_message(plant.joints, state, to_stamp(t), frame or "odom")
+        else:
+            self._state = state_message(plant.joints, state, t, frame)
         self._answered = not self._lock_step
         self._published_at = time.monotonic()
         self._states.publish(self._state)

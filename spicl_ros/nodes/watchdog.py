@@ -1,4 +1,4 @@
-"""The `watchdog` node, which holds the arm when the controller goes quiet."""
+"""The `watchdog` node, which holds the machine when the controller goes quiet."""
 
 import math
 import sys
@@ -32,6 +32,7 @@ from spicl_ros.safety.states.state import State
 from spicl_ros.safety.vigil import Vigil
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.table import CONTROLLER, WATCHDOG
+from spicl_ros.settings.vehicle import is_vehicle
 
 _DIAGNOSTICS_PERIOD = 1.0
 _SILENCE_MARGIN = 0.1
@@ -45,7 +46,7 @@ class WatchdogNode(ConfiguredNode):
         settings = self.settings
         self._holder = Holder(settings)
         self._reader = JointReader(settings.inputs())
-        self._commands = CommandWriter(self, settings["command_message"], settings.inputs())
+        self._commands = CommandWriter(self, lambda: self._states.frame)
         self._forward = ForwardController(self, self._commands.topic, lambda: None)
         self._standing_by = ""
         self._manager = Manager(
@@ -66,7 +67,7 @@ class WatchdogNode(ConfiguredNode):
             DiagnosticArray, f"{CONTROLLER}/coefficients", self._on_model, LATCHED_QOS, raw=True
         )
         self.create_subscription(Bool, GRAVITY_TOPIC, self._on_gravity, LATCHED_QOS)
-        self._states = StateFeed(self, self._on_state, self._holder.other_joints)
+        self._states: StateFeed = StateFeed(self, self._on_state, self._holder.other_joints)
         self.create_subscription(Empty, "~/release", self._on_release, STATES_QOS)
         self.every(BLIND_PERIOD, self._check_states)
         self.every(READINESS_PERIOD, lambda: readiness.publish(String(data=self._readiness())))
@@ -108,7 +109,7 @@ class WatchdogNode(ConfiguredNode):
         if self._holding and self._holder.has_state:
             if self._standing_by:
                 self._holder.let_go()
-            self._publish(self._holder.hold())
+            self._publish(self._holder.hold(), message.header.stamp)
 
     def _check_states(self) -> None:
         """With no states, a controller that lives brakes the arm itself."""
@@ -119,7 +120,8 @@ class WatchdogNode(ConfiguredNode):
             if self._silence() > 2 * timeout + _SILENCE_MARGIN:
                 self._take_over()
             if self._holding:
-                self._publish(self._holder.blind(BLIND_PERIOD, self._states.silence))
+                command = self._holder.blind(BLIND_PERIOD, self._states.silence)
+                self._publish(command, self._states.stamp)
 
     def _catch_up(self) -> None:
         self._heard_models.catch_up()
@@ -137,7 +139,7 @@ class WatchdogNode(ConfiguredNode):
         """What would keep us from holding the arm, or an empty string."""
         forward = self._forward
         if not self._holder.has_state or self._is_blind:
-            return "it gets no joint states"
+            return f"it gets no {self.states_name}"
         # One of the listeners is this node.
         if self._commands.listeners <= 1:
             return f"it has found no driver on {self._commands.topic}"
@@ -150,8 +152,16 @@ class WatchdogNode(ConfiguredNode):
         may_command = forward.is_vetted and forward.takes_our_commands
         if self._commanded_at is not None and not self._holding and may_command:
             self._catch_up()
-            self._holder.let_go()
-            self._holding, self._untold_cause = True, cause
+            if self._was_let_go():
+                self._commanded_at = None
+            else:
+                self._holder.let_go()
+                self._holding, self._untold_cause = True, cause
+
+    def _was_let_go(self) -> bool:
+        """A vehicle under a command of zero is safe, and may be another's to drive now."""
+        last = self._holder.last_command
+        return is_vehicle(self.settings) and last is not None and not last.any()
 
     def _stand_by(self, reason: str) -> None:
         self._standing_by = reason
@@ -191,9 +201,9 @@ class WatchdogNode(ConfiguredNode):
             self._holding, self._commanded_at = False, time.monotonic()
             self._vigil.note_answer()
 
-    def _publish(self, command: Array) -> None:
+    def _publish(self, command: Array, stamp: Any) -> None:
         if self._forward.takes_our_commands:
-            self._commands.publish(self._forward.in_its_order(command), self._states.stamp)
+            self._commands.publish(self._forward.in_its_order(command), stamp)
         self._pulses.publish(Empty())
         if self._untold_cause:
             cause, self._untold_cause = self._untold_cause, ""

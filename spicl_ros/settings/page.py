@@ -1,7 +1,7 @@
 """docs/parameters.md, from the table: python -m spicl_ros.settings.page > docs/parameters.md"""
 
 from spicl_ros.settings.parameter import Parameter
-from spicl_ros.settings.table import CONTROLLER, OWN_DEFAULTS, SHARED, TABLES
+from spicl_ros.settings.table import OWN_DEFAULTS, SHARED, TABLES
 from spicl_ros.settings.vehicle import VEHICLE_DEFAULTS
 
 _INTRODUCTION = """\
@@ -20,14 +20,15 @@ def parameter_page() -> str:
     for node, table in TABLES.items():
         shared = SHARED.get(node, ())
         lines += [f"## `{node}`\n", "| Name | Type | Default | Live | Meaning |", "|---" * 5 + "|"]
-        lines += [_row(parameter) for name, parameter in table.items() if name not in shared]
+        own = [name for name in table if name not in shared]
+        lines += [_row(table[name]) for name in own]
         if shared:
             names = ", ".join(f"`{name}`" for name in shared)
             lines.append(f"\nFrom the controller's section, unless this one sets them: {names}.")
         for name, default in OWN_DEFAULTS.get(node, {}).items():
             lines.append(f"Here the default of `{name}` is `{default}`.")
-        if node == CONTROLLER:
-            lines.append(f"\nA vehicle has other defaults: {_listed(VEHICLE_DEFAULTS)}.")
+        if defaults := {name: VEHICLE_DEFAULTS[name] for name in VEHICLE_DEFAULTS if name in own}:
+            lines.append(f"\nA vehicle has other defaults: {_listed(defaults)}.")
         lines.append("")
     return "\n".join(lines)
 

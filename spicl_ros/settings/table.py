@@ -122,7 +122,7 @@ _REFERENCE = (
 
 _WATCHDOG = (
     Parameter("timeout", Kind.NUMBER, 0.03,
-              "Take over when a joint state has gone this long without a command.",
+              "Take over when a state has gone this long without a command.",
               unit="s", live=True, at_least=0.001, at_most=10.0),
     priority(45),
 )

@@ -16,6 +16,7 @@ from spicl_ros.nodes.action.messages import ProgressWriter, read_tolerances, tak
 from spicl_ros.nodes.action.server import Server
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.topics.lock_step import Gate
+from spicl_ros.settings.vehicle import is_vehicle
 
 _FEEDBACK_PERIOD, _STATE_PERIOD, _LOAD_PERIOD = 0.1, 0.02, 0.2
 _NEWS_SECONDS, _NEWS_PERIOD = 0.2, 0.01
@@ -44,6 +45,8 @@ class Desk:
         self._stopped_at, self._stopped_because = -math.inf, ""
         self._begun_at = 0.0
         self._server: Server | None = None
+        if is_vehicle(node.settings):
+            return
         try:
             action = importlib.import_module("control_msgs.action").FollowJointTrajectory
             state = importlib.import_module("control_msgs.msg").JointTrajectoryControllerState

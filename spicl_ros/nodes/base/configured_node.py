@@ -17,6 +17,7 @@ from spicl_ros.settings.configuration import is_built_in
 from spicl_ros.settings.parameter import Kind, Parameter
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.settings import Settings, check_values
+from spicl_ros.settings.vehicle import is_vehicle
 
 _REPEAT_WARNINGS_AFTER = 5.0
 _USE_SIM_TIME = Parameter("use_sim_time", Kind.FLAG, False, "")
@@ -33,6 +34,9 @@ class ConfiguredNode(Node):
         settings = arguments.settings(name, self.get_name(), self.get_namespace())
         settings = with_description(settings, self.get_namespace(), self.get_logger().warning)
         self.settings = self.completed(settings)
+        self.machine, self.states_name = (
+            ("vehicle", "odometry") if is_vehicle(self.settings) else ("arm", "joint states")
+        )
         for key, value in arguments.built_in(self.get_name(), self.get_namespace()).items():
             if key == _USE_SIM_TIME.name:
                 super().set_parameters([RosParameter(key, value=_USE_SIM_TIME.check(value))])

@@ -9,9 +9,15 @@ from rclpy.parameter import Parameter as RosParameter
 from spicl_ros.settings.parameter import Parameter
 from spicl_ros.settings.settings import Settings
 from spicl_ros.settings.sliders import STEPS, slider_span
+from spicl_ros.settings.table import PLANT
+from spicl_ros.settings.vehicle import is_vehicle, sends_twists
 
 _FARTHEST_POSITION = 2**31 - 1
 """Of a Qt slider. The panel crashes on a value that is more steps from 0."""
+
+_FOR_ARMS_AND_VEHICLES = ("limits.acceleration", "inertia")
+_FOR_TRAJECTORIES = ("constraints.trajectory", "constraints.goal", "constraints.goal_time")
+_FOR_EFFORTS = ("inputs", "inertia", "g", "known_dynamics")
 
 
 class Row:
@@ -64,6 +70,14 @@ class Row:
 
 
 def listed(settings: Settings) -> list[str]:
-    """The names to show: a first-order system has no use for an arm's parameters."""
-    is_arm = settings["system"] == "mechanical"
-    return [name for name, row in settings.table.items() if is_arm or not row.is_for_arms]
+    """The names to show: those that this kind of machine has a use for."""
+    table, is_arm = settings.table, settings["system"] == "mechanical"
+    hidden = [] if is_arm else [name for name in table if table[name].is_for_arms]
+    if is_vehicle(settings):
+        hidden += [*_FOR_TRAJECTORIES, "amplitude"]
+        if settings.node != PLANT:
+            hidden += _FOR_EFFORTS if sends_twists(settings) else ["response_time"]
+    else:
+        hidden += [name for name in table if table[name].description.startswith("Vehicle:")]
+        hidden += [] if is_arm else _FOR_ARMS_AND_VEHICLES
+    return [name for name in table if name not in hidden]

@@ -10,6 +10,8 @@ from rcl_interfaces.srv import GetParameters
 from spicl_ros.arrays import Array
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.peers.asking import Asker
+from spicl_ros.nodes.topics.messages import state_topic
+from spicl_ros.nodes.vehicles.axes import AXES_TYPES
 
 _LOOKING_PERIOD = 0.05
 _ASKING_PERIOD = 1.0
@@ -36,14 +38,18 @@ class ForwardController:
         self._needs_efforts = node.settings["system"] == "mechanical"
         self._on_objection = on_objection
         self._asker = Asker(node, GetParameters, f"{owner}/get_parameters", _PATIENCE)
-        self._joints: list[str] | None = None
+        # A twist or a wrench says what its numbers are, so there is nothing to ask.
+        is_plain = node.settings["command_message"] in AXES_TYPES
+        self._joints: list[str] | None = [] if is_plain else None
         self._interface = ""
-        self._node, self._states_topic = node, node.resolve_topic_name("joint_states")
+        self._node = node
+        self._states_topic = node.resolve_topic_name(state_topic(node.settings)[1])
         self._found_states_at, self._next_question, self._unanswered = math.inf, 0.0, 0
         self._blank_answers = 0
-        self.is_vetted = not self.name
+        self.is_vetted = is_plain or not self.name
         """It has answered, or has had the time to be found. Until then, nothing may be sent."""
-        node.every(_LOOKING_PERIOD, self._look)
+        if not is_plain:
+            node.every(_LOOKING_PERIOD, self._look)
 
     @property
     def takes_our_commands(self) -> bool:

@@ -31,7 +31,7 @@ class WatchdogPeer:
     """
 
     def __init__(self, node: ConfiguredNode, on_takeover: Callable[[], None]) -> None:
-        self._on_takeover = on_takeover
+        self._on_takeover, self._machine = on_takeover, node.machine
         self._awake_at = self._listens_until = self._releases_until = 0.0
         self._readiness = ""
         self._readiness_at = self._held_at = -math.inf
@@ -56,7 +56,7 @@ class WatchdogPeer:
         readiness = "it is silent" if is_silent else self._readiness
         if readiness == READY or not (self._readiness or self.count):
             return ""
-        return f"the watchdog could not hold the arm: {readiness}"
+        return f"the watchdog could not hold the {self._machine}: {readiness}"
 
     def release(self) -> None:
         self._releases_until = time.monotonic() + _RELEASING_SECONDS

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
-from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectory
 
@@ -13,10 +12,19 @@ from spicl_ros.arrays import Array
 from spicl_ros.errors import SimulationError
 from spicl_ros.model.status import Status
 from spicl_ros.motion.spline import Spline
-from spicl_ros.nodes.topics.messages import COMMAND_TYPES, JointReader, read_trajectory, seconds
-from spicl_ros.nodes.topics.model_messages import read_equations, values_of
+from spicl_ros.nodes.topics.messages import (
+    COMMAND_TYPES,
+    JointReader,
+    read_trajectory,
+    seconds,
+    state_topic,
+)
+from spicl_ros.nodes.topics.model_messages import read_model, values_of
+from spicl_ros.nodes.vehicles.axes import as_joints
+from spicl_ros.nodes.vehicles.pilot import HeardCourse
 from spicl_ros.safety.states.state import State
 from spicl_ros.settings.table import CONTROLLER
+from spicl_ros.settings.vehicle import is_vehicle
 from spicl_ros.sim.loop import Simulation
 from spicl_ros.sim.run import Run, velocities_of
 
@@ -43,8 +51,10 @@ class Recorder:
         self._name = f"{node.get_namespace()}/{CONTROLLER}".lstrip("/")
         self._reports_since_end = 0
         self._time_at_last_report = -1.0
-        command_type = COMMAND_TYPES[controller.settings["command_message"]]
-        node.create_subscription(JointState, "joint_states", self._on_state, _QUEUE)
+        settings = controller.settings
+        self._course = HeardCourse(node, settings) if is_vehicle(settings) else None
+        command_type = COMMAND_TYPES[settings["command_message"]]
+        node.create_subscription(*state_topic(settings), self._on_state, _QUEUE)
         node.create_subscription(command_type, "commands", self._on_command, _QUEUE)
         node.create_subscription(Float64MultiArray, f"{CONTROLLER}/theta", self._on_theta, _QUEUE)
         pieces = f"{CONTROLLER}/joint_trajectory"
@@ -54,7 +64,10 @@ class Recorder:
     @property
     def is_connected(self) -> bool:
         """Whether the plant and the controller are heard, and the generator has joined them."""
-        has_generator = self._node.count_subscribers(f"{CONTROLLER}/mode") > 0
+        if self._course is None:
+            has_generator = self._node.count_subscribers(f"{CONTROLLER}/mode") > 0
+        else:
+            has_generator = self._course.is_heard
         return bool(self._states and self._health and has_generator)
 
     @property
@@ -86,6 +99,8 @@ class Recorder:
 
     def _desired(self, stamps: list[float]) -> Array:
         """From the latest piece of the reference that had begun at each stamp."""
+        if self._course is not None:
+            return self._course.desired(stamps, self._states[stamps[0]].position.tolist())
         pieces = sorted(self._pieces, key=lambda piece: piece.times[0])
         if not pieces:
             raise SimulationError("the reference generator sent no trajectory")
@@ -102,11 +117,12 @@ class Recorder:
         self._latest = seconds(message.header.stamp)
         self._origin = self._origin or self._latest
         self.time = self._latest - self._origin
-        if (state := self._joints.read(message)) is not None:
+        joints = message if self._course is None else as_joints(message)
+        if (state := self._joints.read(joints)) is not None:
             self._states[self._latest] = state
 
     def _on_command(self, message: Any) -> None:
-        stamp = seconds(message.header.stamp) if isinstance(message, JointState) else self._latest
+        stamp = seconds(message.header.stamp) if hasattr(message, "header") else self._latest
         self._commands[stamp] = self._inputs.read_command(message)
 
     def _on_theta(self, message: Any) -> None:
@@ -115,14 +131,10 @@ class Recorder:
     def _on_diagnostics(self, message: Any) -> None:
         if not message.status or message.status[0].name != self._name:
             return
-        summary, *equations = message.status
+        summary, *rest = message.status
         self._health, self._condition = values_of(summary), summary.message
-        coefficients, uncertainties = read_equations(equations, self._name)
         self.model = dataclasses.replace(
-            self.model,
-            coefficients=coefficients,
-            uncertainties=uncertainties,
-            status=Status(self._health["status"]),
+            self.model, status=Status(self._health["status"]), **read_model(rest, self._name)
         )
         simulation = self._simulation
         # A free-running plant starts its clock a little before it is heard.

@@ -12,7 +12,7 @@ from spicl_ros.control.model_news import ConditionNews, ModelNews
 from spicl_ros.control.monitor import Monitor
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.topics.messages import LATCHED_QOS, to_stamp
-from spicl_ros.nodes.topics.model_messages import coefficient_statuses, equation_statuses, status
+from spicl_ros.nodes.topics.model_messages import coefficient_statuses, model_statuses, status
 from spicl_ros.nodes.topics.plots import NamedTheta
 
 SIGNAL_PERIOD, REPORT_PERIOD = 0.05, 0.25
@@ -52,8 +52,8 @@ class Bulletin:
         health = self._health()
         if self._diagnostics.get_subscription_count():
             summary = status(self._name, health.message, health.values, health.level)
-            equations = equation_statuses(self._learner.model, self._name)
-            message = DiagnosticArray(status=[summary, *equations])
+            model = model_statuses(self._learner.model, self._name)
+            message = DiagnosticArray(status=[summary, *model])
             message.header.stamp = self._node.get_clock().now().to_msg()
             self._diagnostics.publish(message)
         if self._conditions.is_news(health, time.monotonic()):

@@ -30,6 +30,8 @@ class Inbox:
         self._pieces, self._others = StopLatch(is_stream=True), StopLatch(is_stream=False)
         self._kept: Any = None
         self._answers, self._stands_by = 0, False
+        self.warnings: list[str] = []
+        self.covers = controller.has_trajectory_at
 
     def receive(self, message: Any) -> None:
         """One that comes while standing by is kept: the news of a switch may be on its way."""

@@ -1,6 +1,6 @@
 """States, commands and trajectories, to and from their messages."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,17 +15,25 @@ from spicl_ros.arrays import Array
 from spicl_ros.errors import StateError, TrajectoryError
 from spicl_ros.motion.trajectory import MOST_POINTS, Trajectory
 from spicl_ros.nodes.topics.raw import CommandForm
+from spicl_ros.nodes.vehicles.axes import AXES_TYPES, AxesForm, odometry_type, read_axes
 from spicl_ros.safety.states.state import State
+from spicl_ros.settings.settings import Settings
+from spicl_ros.settings.vehicle import is_vehicle
 
 STATES_QOS = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
 """Matches reliable and best-effort publishers alike, and keeps a backlog short."""
 
 LATCHED_QOS = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
-COMMAND_TYPES = {"float64_multi_array": Float64MultiArray, "joint_state": JointState}
+COMMAND_TYPES = {"float64_multi_array": Float64MultiArray, "joint_state": JointState, **AXES_TYPES}
 
 _LAST_COMMAND_TIMEOUT = rclpy.duration.Duration(seconds=0.5)
 _NANOSECONDS = 1_000_000_000
+
+
+def state_topic(settings: Settings) -> tuple[Any, str]:
+    """The type of the states, and their topic."""
+    return (odometry_type(), "odom") if is_vehicle(settings) else (JointState, "joint_states")
 
 
 def seconds(stamp: Any) -> float:
@@ -55,11 +63,13 @@ class JointReader:
         return State(position, self._pick(message.velocity), self._pick(message.effort))
 
     def read_command(self, message: Any) -> Array:
-        """The values of either type of command message."""
+        """The values of any type of command message."""
         if isinstance(message, JointState):
             values = self._pick(message.effort) if self._match(message.name) else None
-        else:
+        elif isinstance(message, Float64MultiArray):
             values = message.data if len(message.data) == len(self._joints) else None
+        else:
+            values = read_axes(message, self._joints)
         if values is None or not np.isfinite(values).all():
             raise StateError(f"it must hold a finite value for each of {', '.join(self._joints)}")
         return np.array(values)
@@ -80,11 +90,17 @@ class JointReader:
 
 
 class CommandWriter:
-    """Publishes commands in the configured type."""
+    """Publishes commands in the configured type. A twist or a wrench is in the `frame()`."""
 
-    def __init__(self, node: Any, kind: str, inputs: Sequence[str]) -> None:
-        self._publisher = node.create_publisher(COMMAND_TYPES[kind], "commands", 1)
-        self._form = CommandForm(COMMAND_TYPES[kind], inputs)
+    def __init__(self, node: Any, frame: Callable[[], str]) -> None:
+        name, inputs = node.settings["command_message"], node.settings.inputs()
+        self._node, self._kind = node, COMMAND_TYPES[name]
+        self._publisher = node.create_publisher(self._kind, "commands", 1)
+        self._form = (
+            AxesForm(self._kind, inputs, frame)
+            if name in AXES_TYPES
+            else CommandForm(self._kind, inputs)
+        )
         # What `publish` calls for bytes, after guards that a node with one loop does not need.
         self._send = getattr(self._publisher.handle, "publish_raw", self._publisher.publish)
 
@@ -95,6 +111,13 @@ class CommandWriter:
     @property
     def listeners(self) -> int:
         return self._publisher.get_subscription_count()
+
+    @property
+    def other_type(self) -> str:
+        """That of a subscriber which takes no messages of ours, or an empty string."""
+        found = self._node.get_subscriptions_info_by_topic("commands")
+        kinds = {each.topic_type.rpartition("/")[2] for each in found}
+        return min(kinds - {self._kind.__name__}, default="")
 
     def publish(self, command: Array, stamp: Any) -> None:
         self._send(self._form.fill(command, stamp))

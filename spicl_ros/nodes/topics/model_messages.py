@@ -9,6 +9,7 @@ from spicl_ros.control.diagnostics import Level
 from spicl_ros.model.model import Model
 
 _UNCERTAINTY = " ±"
+_ACTUATOR = " actuator: "
 
 
 def status(name: str, message: str, values: Mapping[str, object], level: Level = Level.OK) -> Any:
@@ -25,24 +26,32 @@ def coefficient_statuses(model: Model) -> list[Any]:
     return [status(name, model.equation(name), row) for name, row in model.coefficients.items()]
 
 
-def equation_statuses(model: Model, node: str) -> list[Any]:
-    """The same for /diagnostics: under the node's name, and with the uncertainties."""
+def model_statuses(model: Model, node: str) -> list[Any]:
+    """For /diagnostics, under the node's name: the same with uncertainties, then each actuator."""
     statuses = []
     for name, row in model.coefficients.items():
         spreads = model.uncertainties.get(name, {})
         values = {**row, **{term + _UNCERTAINTY: spread for term, spread in spreads.items()}}
         statuses.append(status(f"{node}: {name}", model.equation(name), values))
+    for name, each in model.actuators.items():
+        text = f"gain {each['gain']:.3f}, delay {1e3 * each['delay']:.1f} ms"
+        statuses.append(status(f"{node}{_ACTUATOR}{name}", text, each))
     return statuses
 
 
-def read_equations(statuses: list[Any], node: str) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The coefficients and uncertainties in `equation_statuses`."""
+def read_model(statuses: list[Any], node: str) -> dict[str, Any]:
+    """The fields of a Model that `model_statuses` hold."""
     coefficients: dict[str, dict[str, float]] = {}
     uncertainties: dict[str, dict[str, float]] = {}
+    actuators: dict[str, dict[str, float]] = {}
     for entry in statuses:
+        values = {key: float(value) for key, value in values_of(entry).items()}
+        if entry.name.startswith(node + _ACTUATOR):
+            actuators[entry.name.removeprefix(node + _ACTUATOR)] = values
+            continue
         name = entry.name.removeprefix(f"{node}: ")
         coefficients[name], uncertainties[name] = {}, {}
-        for key, value in values_of(entry).items():
+        for key, value in values.items():
             table = uncertainties if key.endswith(_UNCERTAINTY) else coefficients
-            table[name][key.removesuffix(_UNCERTAINTY)] = float(value)
-    return coefficients, uncertainties
+            table[name][key.removesuffix(_UNCERTAINTY)] = value
+    return {"coefficients": coefficients, "uncertainties": uncertainties, "actuators": actuators}

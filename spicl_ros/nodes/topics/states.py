@@ -1,19 +1,19 @@
-"""A node's subscription to the joint states."""
+"""A node's subscription to the joint states, or to a vehicle's odometry."""
 
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from sensor_msgs.msg import JointState
-
 from spicl_ros.errors import StateError
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.topics.lock_step import LOCK_STEP
 from spicl_ros.nodes.topics.merger import Merger
-from spicl_ros.nodes.topics.messages import STATES_QOS, JointReader, seconds
+from spicl_ros.nodes.topics.messages import STATES_QOS, JointReader, seconds, state_topic
 from spicl_ros.nodes.topics.others import OtherReader
 from spicl_ros.nodes.topics.raw import Stamp, StateDecoder
+from spicl_ros.nodes.vehicles.axes import OdometryDecoder
 from spicl_ros.safety.states.state import State
+from spicl_ros.settings.vehicle import is_vehicle
 
 BLIND_PERIOD = 0.02
 """How often to look whether the states have stopped, and to command while they have."""
@@ -42,20 +42,29 @@ class StateFeed:
         self._on_state = on_state
         self._reader = JointReader(node.settings.joints())
         self._merger = Merger(node.settings.joints())
-        self._decoder = StateDecoder()
+        self._odometry = OdometryDecoder() if is_vehicle(node.settings) else None
+        self._decoder = self._odometry or StateDecoder()
+        self.time: float | None = None
+        """That of the latest state, usable or not."""
         self._header: Any = None
         self._usable_at: float | None = None
         self._partial_since: float | None = None
         self._looked_stale, self._began_at = False, time.monotonic()
         self._uses_sim_time = node.get_parameter("use_sim_time").value
         self._sim_time = self._sim_time_changed_at = 0.0
-        self._topic = node.create_subscription(
-            JointState, "joint_states", self._decode, qos, raw=True
-        ).topic_name
+        kind, topic = state_topic(node.settings)
+        self._topic = node.create_subscription(kind, topic, self._decode, qos, raw=True).topic_name
 
     @property
     def stamp(self) -> Any:
+        """For a command that answers no state. A wheeled base would drop one with an old stamp."""
+        if self._odometry is not None:
+            return self._node.get_clock().now().to_msg()
         return Stamp() if self._header is None else self._header.stamp
+
+    @property
+    def frame(self) -> str:
+        return "" if self._odometry is None else self._odometry.frame
 
     @property
     def warning(self) -> str:
@@ -101,7 +110,8 @@ class StateFeed:
         if self._others is not None:
             state.others = self._others.take()
         self._header = message.header
-        self._on_state(seconds(message.header.stamp) or self._ros_time(), state, message)
+        t = self.time = seconds(message.header.stamp) or self._ros_time()
+        self._on_state(t, state, message)
 
     def mark_usable(self) -> None:
         self._usable_at, self._looked_stale = time.monotonic(), False
