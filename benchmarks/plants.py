@@ -1,5 +1,6 @@
 """First-order plants, as overrides of sim.yaml. Only the plant, reference and terms change."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -82,3 +83,14 @@ def random_plant(seed: int, change_at: float | None = None) -> Overrides:
         "noise": NOISES[seed % 3],
         "seed": seed,
     }
+
+
+def with_gains(gains: Sequence[float]) -> Overrides:
+    return {"plant_simulator.g": [repr(entry) for entry in np.diag(gains).ravel().tolist()]}
+
+
+def flawed_plant(seed: int) -> tuple[Overrides, list[float]]:
+    """A random plant whose inputs are late and have these gains."""
+    case, random = random_plant(seed), np.random.default_rng([seed, 1])
+    gains = random.uniform(0.6, 1.7, len(case["joints"])).tolist()
+    return case | with_gains(gains) | {"delay": random.uniform(0.0, 0.02), "noise": 0.001}, gains

@@ -53,7 +53,8 @@ def write_run(folder: Path, simulation: Simulation, run: Run, truth: Truth) -> N
         # The last payload is true only of the run's end, and predicts nothing before it.
         true_theta[run.labels.index(_MASS)] = 0.0
     else:
-        fit = Trace.of(log, equations, run.thetas[-1]).compare(run.thetas[-1])
+        theta = equations.with_actuators(run.thetas[-1], run.model.actuators)
+        fit = Trace.of(log, equations, theta).compare(theta)
     history = plots.coefficients(run.labels, run.theta_times, run.thetas, true_theta, units)
     errors = plots.error_norms(run, truth.theta if truth.complete else None, units)
     figures |= {

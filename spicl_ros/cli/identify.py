@@ -65,6 +65,7 @@ def run(options: argparse.Namespace) -> dict[str, Any]:
         say(f"Plots and report.html are in {options.out}", stderr=True)
     return {
         "coefficients": found.model.coefficients,
+        "actuators": found.model.actuators,
         "uncertainties": found.model.uncertainties,
         "status": str(found.model.status),
         "residual": found.fit.residual,

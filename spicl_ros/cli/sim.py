@@ -41,6 +41,7 @@ def run(options: argparse.Namespace) -> dict[str, Any]:
     return {
         "coefficients": model.coefficients,
         "uncertainties": model.uncertainties,
+        "actuators": model.actuators,
         "status": str(model.status),
         "condition": record.condition,
         "fault": record.fault,

@@ -234,7 +234,7 @@ class Controller:
     @property
     def theta(self) -> Array:
         """θ̂, shape (p,). `equations.terms.labels` gives each entry's (equation, term)."""
-        return self._estimator.theta.copy()
+        return self._estimator.theta[: self.equations.terms.layout.size].copy()
 
     @property
     def model(self) -> Model:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
+from spicl_ros.dynamics.actuators.news import explain_changed, explain_untold, untold_gains
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.learning.estimator import Estimator
 from spicl_ros.model.status import Status, explain, listed
@@ -41,11 +42,12 @@ def diagnose(
     verdict = estimator.verdict
     status, surprised_for = verdict.status, verdict.surprised_for
     indistinct = equations.terms.names(verdict.indistinct)
+    untold = untold_gains(verdict, equations)
     values: dict[str, str | float | int] = {
         "mode": mode,
         "fault": fault,
         "status": status.value,
-        "unidentifiable": ", ".join(indistinct),
+        "unidentifiable": ", ".join([*indistinct, *(f"{name}:gain" for name in untold)]),
         "excitation": verdict.excitation,
         "residual": verdict.residual(estimator.theta),
         "plant_changes": verdict.changes,
@@ -63,6 +65,7 @@ def diagnose(
         warnings.append("known_payload is not what the arm weighs, and is ignored")
     if equations.impossible and not any(fit.has_predicted for fit in verdict.fits):
         warnings.append(explain_impossible(equations))
+    warnings += explain_untold(untold) + explain_changed(verdict, equations)
     level = Level.WARN if status in (Status.POOR_FIT, Status.POORLY_EXCITED) else Level.OK
     message = f"{mode}, {explain(status, indistinct)}"
     return Diagnostics(level, message, values).with_warnings(warnings)

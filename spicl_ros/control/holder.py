@@ -42,14 +42,15 @@ class Holder:
         self._law.tune(settings)
         self._limits = limits
 
-    def use(self, coefficients: Table) -> None:
+    def use(self, coefficients: Table, actuators: Table | None = None) -> None:
         """Hold with the controller's model, which knows the payload."""
-        terms, theta = self._law.equations.terms, np.zeros_like(self._law.equations.problem.start)
+        equations = self._law.equations
+        terms, theta = equations.terms, np.zeros(equations.terms.layout.size)
         for equation, row in coefficients.items():
             for term, value in row.items():
                 with contextlib.suppress(ExpressionError):
                     theta[terms.place(equation, term)] = value if math.isfinite(value) else 0.0
-        self._law.use(self._law.equations.problem.possible(theta))
+        self._law.use(equations.problem.possible(equations.with_actuators(theta, actuators or {})))
 
     def note_gravity(self, driver_adds_it: bool) -> None:
         """Take what the controller has found of the driver, which the settings may contradict."""

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from spicl_ros.arrays import Array, Mask
-from spicl_ros.dynamics.terms import Terms
+from spicl_ros.dynamics.terms import Table, Terms
 from spicl_ros.errors import ConfigError, ExpressionError, ModelFileError
 from spicl_ros.learning.estimator import Estimator
 from spicl_ros.learning.problem import Problem, Projection
@@ -41,6 +41,10 @@ class Equations:
             status,
             self.relative_to,
         )
+
+    def with_actuators(self, theta: Array, actuators: Table) -> Array:
+        """From the terms' coefficients to all of θ. Actuators default to the start's."""
+        return theta
 
     def model_of(self, estimator: Estimator) -> Model:
         """What a running estimator has now."""

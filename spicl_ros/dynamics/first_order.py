@@ -1,20 +1,25 @@
 """The paper's system, ẋ = f₀(x) + Y(x)θ + g(x)u."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
 from spicl_ros.arrays import Array
+from spicl_ros.dynamics.actuators.columns import Actuators
+from spicl_ros.dynamics.actuators.shifter import Acting
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.input_matrix import InputMatrix
-from spicl_ros.dynamics.terms import Terms
+from spicl_ros.dynamics.terms import Table, Terms
 from spicl_ros.errors import ConfigError
 from spicl_ros.learning.problem import Problem
 from spicl_ros.learning.windows.window import Batch
 from spicl_ros.model.expression import check_variable_names, parse_parameter
 from spicl_ros.model.formulas import Formulas
 from spicl_ros.model.library import polynomial_library
+from spicl_ros.model.model import Model
+from spicl_ros.model.status import Status
 from spicl_ros.settings.settings import Settings
 
 _SMALLEST_SHARE = 3e-4
@@ -60,10 +65,32 @@ class FirstOrder(Equations):
             smallest_share=_SMALLEST_SHARE,
             tolerance=_TOLERANCE,
             change_seconds=_CHANGE_SECONDS,
+            gauges_noise=True,
         )
+        self.actuators: Actuators | None = None
+        if Actuators.are_learned(settings):
+            self.actuators = Actuators(settings, self.terms.layout, self.input_matrix.enters)
+            saved = self.saved.actuators if self.saved else {}
+            self.problem = self.actuators.extend(self.problem, saved)
+
+    def model(self, theta: Array, uncertainties: Array, status: Status) -> Model:
+        size = self.terms.layout.size
+        model = super().model(theta[:size], uncertainties[:size], status)
+        return replace(model, actuators=self.actuators.table(theta)) if self.actuators else model
+
+    def with_actuators(self, theta: Array, actuators: Table) -> Array:
+        if self.actuators is None:
+            return theta
+        whole = np.append(theta, self.problem.start[len(theta) :])
+        return self.actuators.placed(whole, actuators)
 
     def batch(
-        self, durations: Array, states: Array, commands: Array, moving: bool, is_held: bool = True
+        self,
+        durations: Array,
+        states: Array,
+        sent: Array | Acting,
+        moving: bool,
+        is_held: bool = True,
     ) -> Batch:
         """Integrate over m intervals, given m + 1 states and the m commands held between them.
 
@@ -71,6 +98,7 @@ class FirstOrder(Equations):
         drift alone, whose change the neighbouring intervals show.
         """
         lengths, count, own = durations[:, None], len(durations), self.terms.layout.own
+        commands = sent.commands if isinstance(sent, Acting) else sent
         steps = states[1:] - states[:-1]
         points = np.empty((2 * count + 1, states.shape[1]))
         points[::2], points[1::2] = states, states[:-1] + 0.5 * steps
@@ -85,13 +113,20 @@ class FirstOrder(Equations):
         values = self.functions.over(*points.T)
         integrals = (values[:-1:2] + 4.0 * values[1::2] + values[2::2]) * (lengths / 6.0)
 
-        increments = np.empty((count, len(self.joints), own + 1))
-        increments[..., :-1] = integrals[:, None, :own]
-        increments[..., -1] = steps - applied
+        layout, doubtful = (self.problem if isinstance(sent, Acting) else self.terms).layout, None
+        increments = np.empty((count, layout.rows, layout.own + layout.shared + 1))
+        increments[..., :own] = integrals[:, None, :own]
+        if self.actuators is not None and isinstance(sent, Acting):
+            columns = self.actuators.spread(sent.columns, self.input_matrix.mean(points))
+            increments[..., own:-1] = columns
+            increments[..., -1] = steps - columns[..., ::3].sum(axis=2)
+            doubtful = None if sent.is_known else np.ones(layout.rows, dtype=bool)
+        else:
+            increments[..., -1] = steps - applied
         if self.relative_to == "known_dynamics":
             increments[..., -1] -= integrals[:, own:]
         background = np.abs(applied[-1]) * (_BACKGROUND_SHARE / seconds[-1])
-        return Batch(durations, increments, background, moving=moving)
+        return Batch(durations, increments, background, doubtful, moving)
 
 
 @lru_cache(maxsize=16)

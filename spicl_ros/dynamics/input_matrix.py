@@ -35,6 +35,8 @@ class InputMatrix:
         entries = parse_input_matrix(texts, states, inputs)
         self._shape = (len(states), inputs)
         self._entries = Formulas(entries, states)
+        self.enters = np.reshape([not entry.is_zero for entry in entries], self._shape)
+        """Which inputs act on which states."""
         self._scale = 0.0
         self._constant: Array | None = None
         self._has_full_rank = True
@@ -69,8 +71,14 @@ class InputMatrix:
         """The mean of g(x)u over m intervals, from 2m + 1 states at their ends and middles."""
         if self._constant is not None:
             return commands if self._is_identity else commands.dot(self._transposed)
+        return np.einsum("inm,im->in", self.mean(points), commands)
+
+    def mean(self, points: Array) -> Array:
+        """The mean of g(x) over each of those intervals, or the one matrix that it is."""
+        if self._constant is not None:
+            return self._transposed.T
         g = self._over(points)
-        return np.einsum("inm,im->in", (g[:-1:2] + 4.0 * g[1::2] + g[2::2]) / 6.0, commands)
+        return (g[:-1:2] + 4.0 * g[1::2] + g[2::2]) / 6.0
 
     def change(self, states: Array, commands: Array) -> Array:
         """How much g(x)u changes over each of m intervals, from the m + 1 states at their ends."""

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from spicl_ros.arrays import Array
+from spicl_ros.dynamics.actuators.shifter import Shifter
 from spicl_ros.dynamics.arm_parts.strides import Strider
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.first_order import FirstOrder
@@ -41,8 +42,10 @@ def batches(
     `in_use` gives the θ from which an arm's `load` is taken.
     """
     period, strider = equations.settings["memory.period"], Strider()
+    actuators = equations.actuators if isinstance(equations, FirstOrder) else None
     for first, end in runs(log.times):
         yield first, None
+        shifter = actuators.shifter() if actuators else None
         strider.restart()
         times = log.times[first:end]
         count = max(1, round((times[-1] - times[0]) / period))
@@ -57,13 +60,18 @@ def batches(
                 yield stop, None
                 strider.restart()
                 continue
-            batch = _batch(log, equations, strider, slice(start, stop + 1), in_use())
+            batch = _batch(log, equations, strider, shifter, slice(start, stop + 1), in_use())
             if batch is not None:
                 yield stop, batch
 
 
 def _batch(
-    log: Log, equations: Equations, strider: Strider, rows: slice, theta: Array
+    log: Log,
+    equations: Equations,
+    strider: Strider,
+    shifter: Shifter | None,
+    rows: slice,
+    theta: Array,
 ) -> Batch | None:
     times, positions = log.times[rows], log.positions[rows]
     durations = times[1:] - times[:-1]
@@ -73,7 +81,8 @@ def _batch(
         samples = log.efforts[rows].astype(float)
         efforts = samples[:-1] if log.effort_is_held else 0.5 * (samples[1:] + samples[:-1])
     if isinstance(equations, FirstOrder):
-        return equations.batch(durations, positions, efforts, True, is_held=log.effort_is_held)
+        sent = shifter.add(durations, efforts, theta) if shifter else efforts
+        return equations.batch(durations, positions, sent, True, is_held=log.effort_is_held)
     assert isinstance(equations, Mechanical)
     velocities = None if log.velocities is None else log.velocities[rows].astype(float)
     strides = strider.add(durations, positions, velocities, efforts)

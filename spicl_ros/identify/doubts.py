@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from spicl_ros.dynamics.actuators.news import explain_untold, untold_gains
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.identify.trace import Comparison
 from spicl_ros.learning.verdict import Verdict
@@ -28,7 +29,7 @@ def doubts(
     if validation is not None and validation.residual > allowed:
         text = f"poor fit: the residual on {validation.name} is {validation.residual:.1%}"
         found.append((Status.POOR_FIT, text))
-    inertias = zip(terms.labels, verdict.fitted, strict=True)
+    inertias = zip(terms.labels, verdict.fitted, strict=False)
     negative = [joint for (joint, term), value in inertias if term == "a" and value < 0.0]
     if (
         negative
@@ -48,4 +49,4 @@ def doubts(
         text = f"uncertain by more than {_LOOSEST_SHARE:.0%}: {', '.join(names)}"
         found.append((Status.POORLY_EXCITED, text))
     status = Status.worst([Status.CONVERGED, *(status for status, _ in found)])
-    return status, [text for _, text in found]
+    return status, [text for _, text in found] + explain_untold(untold_gains(verdict, equations))

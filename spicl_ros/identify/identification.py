@@ -96,6 +96,7 @@ def identify(
         notes.append("there is no effort, so the equations are per unit inertia, and equal zero")
     model = equations.model(theta, verdict.standard_errors, status)
     times, thetas = map(np.array, zip(*history, strict=True))
+    thetas = thetas[:, : equations.terms.layout.size]
     return Identification(model, equations, fit, checked, times, thetas, notes, warnings)
 
 
@@ -107,8 +108,9 @@ class _Fit(NamedTuple):
 
 
 def _best_fit(log: Log, equations: Equations, progress: Progress) -> _Fit:
-    """Where a log can be read in two ways, the second is kept if it fits far better."""
-    first = _fit(log, equations, progress)
+    """Where a log can be read in two ways, the second is kept if it fits far better, or as well
+    and with no delay."""
+    first = _shifted_fit(log, equations, progress)
     if equations.settings["system"] == "mechanical":
         if not first.comparison.has_outliers:
             return first
@@ -119,21 +121,39 @@ def _best_fit(log: Log, equations: Equations, progress: Progress) -> _Fit:
     else:
         return first
     with contextlib.suppress(LogError):
-        second = _fit(other, equations, progress)
-        if second.comparison.residual < _FAR_BETTER * first.comparison.residual:
+        second = _shifted_fit(other, equations, progress)
+        is_simpler = _is_late(first, equations) and not _is_late(second, equations)
+        allowed = 1.0 / _FAR_BETTER if is_simpler else _FAR_BETTER
+        if second.comparison.residual < allowed * first.comparison.residual:
             return second
     return first
 
 
-def _fit(log: Log, equations: Equations, progress: Progress) -> _Fit:
+def _shifted_fit(log: Log, equations: Equations, progress: Progress) -> _Fit:
+    """The log's first windows are formed before a delay is known, so they are formed again."""
+    fit = _fit(log, equations, progress)
+    return _fit(log, equations, progress, fit.verdict.fitted) if _is_late(fit, equations) else fit
+
+
+def _is_late(fit: _Fit, equations: Equations) -> bool:
+    actuation = equations.problem.actuation
+    return actuation is not None and bool(actuation.delays(fit.verdict.fitted).any())
+
+
+def _fit(log: Log, equations: Equations, progress: Progress, known: Array | None = None) -> _Fit:
+    """Windows are formed with the `known` θ, or else with the latest."""
     estimator = Estimator(equations.problem, equations.settings, is_live=False)
     seconds = len(log.times) * usual_step(log.times)
     review_period = min(seconds / _REVIEWS, _LONGEST_REVIEW_PERIOD)
-    trace = Trace(log.name, equations.terms.layout)
+    trace = Trace(log.name, equations.problem.layout)
     history: list[tuple[float, Array]] = []
     with np.errstate(all="ignore"):
-        first = _first_guess(log, equations, review_period)
-        for sample, batch in batches(log, equations, lambda: history[-1][1] if history else first):
+        first = _first_guess(log, equations, review_period) if known is None else known
+
+        def in_use() -> Array:
+            return history[-1][1] if history and known is None else first
+
+        for sample, batch in batches(log, equations, in_use):
             if batch is None:
                 estimator.restart_window()
                 continue
@@ -209,6 +229,8 @@ def _settings(log: Log, given: Mapping[str, object]) -> Settings:
             mend = "name one for each" if system == "mechanical" else "give g, with -p g:=[...]"
             raise LogError(f"{log.name}: has {inputs} efforts for {len(log.joints)} joints; {mend}")
         values["inputs"] = [f"u{number + 1}" for number in range(inputs)]
+    if log.efforts is None:
+        values["learn_actuators"] = False
     settings = Settings(CONTROLLER, {**values, **given, "joints": log.joints})
     if len(settings.inputs()) != inputs and log.efforts is not None:
         raise LogError(f"{log.name}: has {inputs} efforts for {len(settings.inputs())} inputs")

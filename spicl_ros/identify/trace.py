@@ -51,7 +51,7 @@ class Trace:
     def of(
         cls, log: Log, equations: Equations, theta: Array, progress: Progress = no_progress
     ) -> "Trace":
-        trace = cls(log.name, equations.terms.layout)
+        trace = cls(log.name, equations.problem.layout)
         window = Window(equations.settings["T"], averaged=True)
         with np.errstate(all="ignore"):
             for sample, batch in batches(log, equations, lambda: theta):

@@ -28,6 +28,9 @@ _WINDOWS_OF_DOUBT = 0.5
 _FEWEST_WINDOWS = 20.0
 """A joint that has only begun to move would bend the shared terms to its few windows."""
 
+_HIDDEN_NOISE = 4.0
+"""Noise that is filtered over a period shows a third of its size from one window to the next."""
+
 
 class Pace(NamedTuple):
     """overlap: how many windows share a sample. is_log: of a recording, where no command
@@ -51,7 +54,9 @@ class Fit:
         self._start_up_seconds = start_up_seconds
         self._problem = problem
         self._layout = layout = problem.layout
-        self.memory = AverageMemory(layout.rows, layout.own + layout.shared + 1)
+        self.memory = AverageMemory(
+            layout.rows, layout.own + layout.shared + 1, problem.gauges_noise
+        )
         self.theta = self.vouched = start.copy()
         self.standard_errors = start_errors
         self._search = Search(problem, start)
@@ -121,9 +126,9 @@ class Fit:
 
     def choose_terms(self, pace: Pace) -> Work[Choice]:
         """Price the terms, search for those that pay, and offer their fit to the update law."""
-        problem, total = self._problem, self.memory.total
+        problem = self._problem
         yield
-        self.residual = Residual.of(total, self._layout, self._precisions)
+        self.residual = self._residual()
         thorough = pace.is_log or self.seconds >= self._next_search
         if thorough:
             self._next_search = self.seconds * _GROWTH_BETWEEN_SEARCHES
@@ -152,7 +157,7 @@ class Fit:
             yield
             self.indistinct, self.excitation = indistinct(gram, self._problem, self.theta)
         yield
-        allowed = self._problem.tolerance**2 * self.memory.total.energy
+        allowed = self._problem.tolerance**2 * self.memory.total.energy + self._filtered_noise()
         self.status = status_of(
             fits_poorly=bool((self.misfit(self.theta) > allowed).any()),
             has_indistinct_terms=bool(self.indistinct.any()),
@@ -168,6 +173,21 @@ class Fit:
         """Let the update law have the latest fit."""
         self.vouched, self.recall = self._untested
         self.has_predicted = True
+
+    def has_equations_of(self, other: "Fit") -> bool:
+        """Whether the two differ in their actuators alone."""
+        return False
+
+    def _residual(self) -> Residual:
+        return Residual.of(self.memory.total, self._layout, self._precisions)
+
+    def _filtered_noise(self) -> Array | float:
+        """How much of the fit's residual may be noise that is too smooth for the noise meter."""
+        total = self.memory.total
+        if not self._problem.gauges_noise:
+            return 0.0
+        rough = self.errors(total._replace(grams=total.rough), self.theta)
+        return _HIDDEN_NOISE * misfit(rough, self.residual.noise, total.counts)
 
     def _tried(self, new: Sums, theta: Array) -> Array:
         """The errors of θ on windows that it has not seen."""

@@ -25,11 +25,13 @@ class Gains:
     @classmethod
     def from_settings(cls, settings: Settings, problem: Problem) -> "Gains":
         """A list for Γ may end before the terms that were added later. They get its smallest."""
-        given, size = settings["Gamma"], problem.layout.size
+        unlisted = problem.actuation.places.size if problem.actuation else 0
+        given, size = settings["Gamma"], problem.layout.size - unlisted
         if isinstance(given, tuple) and len(given) == size - problem.added:
             adaptation = np.append(given, np.full(problem.added, min(given)))
         else:
             adaptation = settings.vector("Gamma", size, each="coefficient")
+        adaptation = np.append(adaptation, np.full(unlisted, adaptation.min(initial=np.inf)))
         return cls(
             adaptation=np.maximum(adaptation, LEAST_ADAPTATION),
             memory=settings["gamma"],

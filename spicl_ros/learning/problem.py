@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spicl_ros.arrays import Array, Indices, Mask
+from spicl_ros.learning.actuators.actuation import Actuation
 from spicl_ros.learning.layout import Layout
 from spicl_ros.learning.loads.loading import Loading
 
@@ -26,6 +27,8 @@ class Problem:
     added: how many terms at the end a list for Γ may leave out.
     loading: the shared terms that may change at any moment while the others stay, if any.
     nearest_possible: brings a θ into the set that physics allows, if there is one.
+    actuation: the last coefficients, if they stand for the inputs' gains and delays.
+    gauges_noise: whether the memory also sums how rough its windows are.
     """
 
     layout: Layout
@@ -41,6 +44,8 @@ class Problem:
     added: int = 0
     loading: Loading | None = None
     nearest_possible: Projection | None = None
+    actuation: Actuation | None = None
+    gauges_noise: bool = False
 
     def possible(self, theta: Array) -> Array:
         return theta if self.nearest_possible is None else self.nearest_possible(theta)
@@ -64,4 +69,5 @@ class Problem:
             core=self.core[columns],
             inertia=self.inertia[rows],
             nearest_possible=self.nearest_possible and project_part,
+            actuation=self.actuation and self.actuation.part(columns),
         )

@@ -58,13 +58,14 @@ class Theorem:
             "none": 0.0,
         }[settings["memory.kind"]]
         sizes = np.tile(information.diagonal(), len(start))
-        inverse_gains = 1.0 / Gains.from_settings(settings, equations.problem).adaptation
+        problem, terms = equations.problem, slice(len(sizes))
+        inverse_gains = 1.0 / Gains.from_settings(settings, problem).adaptation[terms]
         inverse_gains *= sizes if settings["update.normalise"] else 1.0
-        weights = np.minimum(equations.problem.prices, 1.0)
+        weights = np.minimum(problem.prices[terms], 1.0)
         if settings["sparsity.weights"] == "adaptive":
             # As they settle on clean data, for the largest equation that r_θ allows.
-            problem, energy = equations.problem, radius**2 * np.linalg.eigvalsh(information)[-1]
-            weights = problem.smallest_share * np.sqrt(problem.prices * sizes * energy)
+            energy = radius**2 * np.linalg.eigvalsh(information)[-1]
+            weights = problem.smallest_share * np.sqrt(problem.prices[terms] * sizes * energy)
         alpha = min(k, settings["gamma"] * excitation)
         iota = settings["lambda"] * settings["gamma"] * float(np.linalg.norm(weights))
         r = bound = None

@@ -29,7 +29,7 @@ def recording():
         )
         states.append(path.y[:, -1])
     g = ["1 + x1^2", "0", "0.5", "0", "2", "sin(x2)"]
-    equations = first_order(g=g, inputs=["a", "b", "c"]).equations
+    equations = first_order(g=g, inputs=["a", "b", "c"], learn_actuators=False).equations
     batches = [
         equations.batch(
             durations[i : i + 10], np.array(states[i : i + 11]), commands[i : i + 10], True

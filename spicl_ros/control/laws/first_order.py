@@ -30,6 +30,8 @@ class FirstOrderLaw:
     """u = g⁺(x)(ẋ_d − f₀(x) − βY(x)θ̂ − Ke), with e = x − x_d.
 
     β is each equation's `Credence`. The paper's memories go with the paper's law, which has β = 1.
+    Where actuators are learned, u is divided by their gains, and ẋ_d, f₀ and Y are taken one delay
+    ahead.
     """
 
     acceleration = leaps = others = give_way = driver_adds_gravity = None
@@ -52,6 +54,10 @@ class FirstOrderLaw:
         self._last_goal: Floats = []
         has_known = self.equations.relative_to == "known_dynamics"
         self._placeholders = placeholders(self._own, size * has_known, size, size)
+        self._shifter = equations.actuators.shifter() if equations.actuators else None
+        self._gains: Array | None = None
+        self._lead, self._leads = 0.0, np.zeros(size)
+        """The longest delay, and each equation's share of it."""
         self._to_parts = np.zeros((3 * size, sum(map(len, self._placeholders))))
         """From [φ(x), f₀(x), −e, ẋ_d] to Y(x)θ̂, Ke and ẋ_d − f₀(x) − Ke."""
         self._to_modelled, self._to_feedback, self._to_rest = np.split(self._to_parts, 3)
@@ -80,7 +86,13 @@ class FirstOrderLaw:
         self._compose()
 
     def use(self, theta: Array, trust: Trust = NO_TRUST) -> None:
-        self._to_modelled[:, : self._own] = theta.reshape(self._size, -1)
+        count, actuators = self._size * self._own, self.equations.actuators
+        self._to_modelled[:, : self._own] = theta[:count].reshape(self._size, -1)
+        self._gains, self._lead = None, 0.0
+        if actuators is not None and np.count_nonzero(theta[count:]):
+            delays = actuators.shares.dot(actuators.actuation.delays(theta))
+            self._gains, self._lead = actuators.actuation.gains(theta), float(delays.max())
+            self._leads = delays / (self._lead or 1.0)
         self._compose()
 
     def read(self, state: State) -> Measurement | None:
@@ -100,7 +112,9 @@ class FirstOrderLaw:
         factors = self._functions(*x) + error + velocity
         if not is_sane(factors):
             raise Fault("the command is not finite: the setpoint or a term has no value")
-        command, full_rank = self._input_matrix.solve(x, self._rate(factors))
+        if self._lead:
+            factors += self._ahead(factors, x, error, velocity, setpoint.acceleration)
+        command, full_rank = self._command(x, factors)
         if not full_rank:
             raise Fault(f"g lost rank at x = {np.array2string(np.array(x), precision=4)}")
         return command, error, [*x, *error, math.hypot(*velocity)]
@@ -114,7 +128,7 @@ class FirstOrderLaw:
         values = self._functions(*x)
         values = values if is_sane(values) else [0.0] * len(values)
         factors = [*values, *map(operator.sub, position, x), *[0.0] * self._size]
-        command = self._input_matrix.solve(x, self._rate(factors))[0]
+        command = self._command(x, factors * 2 if self._lead else factors)[0]
         self._gauge.send(command)
         return command
 
@@ -129,7 +143,8 @@ class FirstOrderLaw:
         pass
 
     def restart(self) -> None:
-        pass
+        if self._shifter is not None:
+            self._shifter.restart()
 
     def batch(self, samples: Samples, theta: Array) -> Work[Batch]:
         # A setpoint may also move in steps, with no velocity.
@@ -137,34 +152,55 @@ class FirstOrderLaw:
         self._last_goal = self._goal
         self._top_speed = max(self._top_speed, speed)
         yield
-        times = samples["time"]
-        return self.equations.batch(
-            times[1:] - times[:-1],
-            samples["state"],
-            samples["command"][:-1],
-            moving=speed > _RESTING_SHARE_OF_TOP_SPEED * self._top_speed,
-        )
+        durations, commands = samples["time"][1:] - samples["time"][:-1], samples["command"][:-1]
+        sent = commands if self._shifter is None else self._shifter.add(durations, commands, theta)
+        moving = speed > _RESTING_SHARE_OF_TOP_SPEED * self._top_speed
+        return self.equations.batch(durations, samples["state"], sent, moving)
 
     def drive(self, samples: Samples) -> Drive:
         """Y at the step's middle sample, times ∫e dt."""
         times, middle = samples["time"], samples["state"][len(samples) // 2].tolist()
         terms = np.array(self._functions(*middle)[: self._own])
         errors = (times[:-1] - times[1:]).dot(samples["error"][1:])
-        feedback = np.concatenate([terms * terms * self._compliance] * self._size)
-        return Drive((errors[:, None] * terms).ravel(), feedback, float(times[-1] - times[0]))
+        integral, feedback = np.zeros((2, self.equations.problem.layout.size))
+        count = self._size * self._own
+        integral[:count] = (errors[:, None] * terms).ravel()
+        feedback[:count].reshape(self._size, -1)[:] = terms * terms * self._compliance
+        return Drive(integral, feedback, float(times[-1] - times[0]))
+
+    def _ahead(
+        self, now: Floats, x: Floats, error: Floats, velocity: Floats, acceleration: object
+    ) -> Floats:
+        """The factors after the longest delay, or those of `now` where they have no value."""
+        lead = self._lead
+        later = [position + lead * rate for position, rate in zip(x, velocity, strict=True)]
+        if acceleration is not None:
+            changes = as_floats(acceleration, self._size, "the setpoint's acceleration")
+            velocity = [rate + lead * each for rate, each in zip(velocity, changes, strict=True)]
+        factors = self._functions(*later) + error + velocity
+        return factors if is_sane(factors) else now
+
+    def _command(self, x: Floats, factors: Floats) -> tuple[Array, bool]:
+        command, full_rank = self._input_matrix.solve(x, self._rate(factors))
+        return command if self._gains is None else command / self._gains, full_rank
 
     def _rate(self, factors: Floats) -> Array:
         """ẋ_d − f₀(x) − βY(x)θ̂ − Ke. Most steps have β = 1, and take one product."""
         if not self._doubts or self._credence.is_settled(self._elapsed):
             return self._to_rate.dot(factors)
-        modelled, feedback, rest = self._to_parts.dot(factors).reshape(3, -1).tolist()
+        modelled, feedback, rest = self._to_all.dot(factors).reshape(3, -1).tolist()
         return np.array(list(map(operator.sub, rest, self._credence.believed(modelled, feedback))))
 
     def _accounted(self, x: Floats, command: Array) -> Array:
         """f₀(x) + g(x)u."""
         known = self._functions(*x)[self._own :]
+        command = command if self._gains is None else command * self._gains
         return self._input_matrix.apply(np.array([x] * 3), command[None])[0] + (known or 0.0)
 
     def _compose(self) -> None:
-        self._to_rate = self._to_rest - self._to_modelled
+        parts, size = self._to_parts, self._size
+        if self._lead:
+            later = parts * np.tile(self._leads, 3)[:, None]
+            parts = np.hstack([parts - later, later])
+        self._to_all, self._to_rate = parts, parts[2 * size :] - parts[:size]
         self._credence.doubt()

@@ -6,7 +6,7 @@ from spicl_ros.arrays import Array, Mask
 from spicl_ros.learning.linear import invert, unit_diagonal
 from spicl_ros.learning.problem import Problem
 
-_SMALLEST_OWN_PART = 2e-4
+SMALLEST_OWN_PART = 2e-4
 """A term is not identifiable if others mimic all but this share of its energy."""
 
 _MATTERS = 0.01
@@ -25,8 +25,8 @@ def indistinct(gram: Array, problem: Problem, theta: Array) -> tuple[Mask, float
     if not len(terms):
         return found, 0.0
     own_parts = 1.0 / np.abs(invert(scaled[terms][:, terms]).diagonal())
-    found[terms] = own_parts < _SMALLEST_OWN_PART
+    found[terms] = own_parts < SMALLEST_OWN_PART
     matters = np.flatnonzero(problem.named & ((theta * sizes) ** 2 > _MATTERS * gram[-1, -1]))
-    twins = (scaled[matters, :-1] ** 2 > 1.0 - _SMALLEST_OWN_PART) & problem.named
+    twins = (scaled[matters, :-1] ** 2 > 1.0 - SMALLEST_OWN_PART) & problem.named
     found |= twins[twins.sum(axis=1) > 1].any(axis=0)
     return found, float(own_parts.min())

@@ -256,11 +256,6 @@ class LoadedFit(Fit):
         return _spread_out(inverse / _PRICE, free, choice.sizes)
 
 
-def make_fit(problem: Problem, start_up_seconds: float) -> Fit:
-    kind = Fit if problem.loading is None else LoadedFit
-    return kind(problem, problem.start, problem.start_errors, start_up_seconds)
-
-
 def _calibration_prior(loading: Loading, start: Array) -> Array:
     """As a Gram matrix of [Y, U] in the prices' units."""
     free = np.flatnonzero(loading.calibration)

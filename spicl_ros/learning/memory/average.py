@@ -1,7 +1,7 @@
 """A memory of every window, in constant space."""
 
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,9 @@ from spicl_ros.arrays import Array
 
 MOST_SEGMENTS = 16
 """Fewer would give a noisy uncertainty, and shorter ones would not be independent."""
+
+_SECOND_DIFFERENCE_GAIN = 1 + 4 + 1
+"""What a second difference does to the variance of noise that is new in each window."""
 
 
 class Windows(NamedTuple):
@@ -40,7 +43,10 @@ class Source(NamedTuple):
 
 
 class Sums(NamedTuple):
-    """Weighted sums over windows: [Y, U]ᵀ[Y, U], shape (n, k + 1, k + 1), and three of (n,)."""
+    """Weighted sums over windows: [Y, U]ᵀ[Y, U], shape (n, k + 1, k + 1), and three of (n,).
+
+    `rough` is the noise's part of `grams`, as it shows from one window to the next, or 0.
+    """
 
     grams: Array
     counts: Array
@@ -48,6 +54,7 @@ class Sums(NamedTuple):
     background: Array
     seconds: float
     sources: tuple[Source, ...] = ()
+    rough: Any = 0.0
 
     @classmethod
     def zero(cls, rows: int, width: int) -> "Sums":
@@ -74,8 +81,10 @@ class AverageMemory:
     How the segments disagree gives the uncertainty.
     """
 
-    def __init__(self, rows: int, width: int) -> None:
-        self.total = self._zero = Sums.zero(rows, width)
+    def __init__(self, rows: int, width: int, gauges_noise: bool = False) -> None:
+        self._gauges_noise = gauges_noise
+        zero = Sums.zero(rows, width)
+        self.total = self._zero = zero._replace(rough=zero.grams) if gauges_noise else zero
         self.segments: list[Sums] = []
         self.squares = np.zeros((rows, width - 1))
         """Each term's sum of squares in each equation."""
@@ -103,6 +112,7 @@ class AverageMemory:
             np.einsum("nm,mn->n", weights, windows.background**2),
             windows.seconds,
             (Source(windows.pairs, windows.context, weights),) if windows.context.size else (),
+            _roughness(pairs, weights) if self._gauges_noise else 0.0,
         )
 
     def add(self, sums: Sums) -> None:
@@ -118,3 +128,11 @@ class AverageMemory:
             spans = [a.seconds + b.seconds for a, b in pairwise(segments[:-1])]
             first = spans.index(min(spans))
             segments[first : first + 2] = [segments[first].plus(segments[first + 1])]
+
+
+def _roughness(pairs: Array, weights: Array) -> Array:
+    """Motion is smooth from one window to the next, so second differences leave the noise."""
+    bends = pairs[:, 2:] - 2.0 * pairs[:, 1:-1] + pairs[:, :-2]
+    shares = weights[:, 2:] * weights[:, :-2]
+    shares *= (weights.sum(axis=1) / (shares.sum(axis=1) + 1e-100))[:, None]
+    return (bends.transpose(0, 2, 1) * (shares / _SECOND_DIFFERENCE_GAIN)[:, None, :]) @ bends

@@ -6,8 +6,10 @@ from functools import reduce
 import numpy as np
 
 from spicl_ros.arrays import Array
+from spicl_ros.learning.actuators.change import ActuatorChange
+from spicl_ros.learning.actuators.driven_fit import DrivenFit
 from spicl_ros.learning.fit import Fit, Pace
-from spicl_ros.learning.loads.loaded_fit import make_fit
+from spicl_ros.learning.loads.loaded_fit import LoadedFit
 from spicl_ros.learning.memory.average import Sums, Windows
 from spicl_ros.learning.pieces import Work
 from spicl_ros.learning.problem import Problem
@@ -73,7 +75,8 @@ class Contest:
     ) -> None:
         self.rows, self._problem = rows, problem
         self._notices_changes = notices_changes
-        self.fit = make_fit(problem, start_up_seconds)
+        kind = LoadedFit if problem.loading else DrivenFit if problem.actuation else Fit
+        self.fit: Fit = kind(problem, problem.start, problem.start_errors, start_up_seconds)
         self.changes = 0
         self.is_proven = False
         self.surprised_for = 0.0
@@ -84,7 +87,7 @@ class Contest:
         self._proving_seconds = self._doubt_seconds = self._calm_seconds = 0.0
         self._rests_on_start = True
         self._quarantine: list[Sums] = []
-        self._rivals: list[Rival] = []
+        self._rivals: list[Rival | ActuatorChange] = []
         self._formers: deque[Former] = deque(maxlen=_FORMER_MODELS)
 
     @property
@@ -215,20 +218,25 @@ class Contest:
         is_mature = self.fit.seconds >= PROBATION_SECONDS
         self.is_proven = self._proving_seconds >= _PROVING_SECONDS or is_mature
 
-    def _challengers(self) -> list[Rival]:
+    def _challengers(self) -> list[Rival | ActuatorChange]:
         fit, allowance = self.fit, self.allowance
         # A short memory need not be outlasted by much.
         outlasts = max(2.0 * fit.memory.total.seconds, _REPAIR_SECONDS)
         change = min(self._problem.change_seconds, outlasts)
         rough = Trial(_ROUGH_TRIAL_SECONDS, ratio=_ROUGH_RATIO, strict=False)
-        return [
+        rivals: list[Rival | ActuatorChange] = [
             Rival(fit.afresh, allowance, change, Trial(_TRIAL_SECONDS)),
             Rival(fit.afresh, allowance, min(_LASTING_SECONDS, outlasts + rough.seconds), rough),
         ]
+        if isinstance(fit, DrivenFit):
+            rivals.insert(
+                0, ActuatorChange(fit, self._problem.layout, allowance, Trial(_TRIAL_SECONDS))
+            )
+        return rivals
 
     def _take_up(self, fit: Fit, allowance: Allowance) -> None:
         self._formers.appendleft(Former(self.fit, self.allowance, _RETURN_SECONDS))
-        self.fit, self.changes = fit, self.changes + 1
+        self.fit, self.changes = fit, self.changes + (not fit.has_equations_of(self.fit))
         self.allowance, self._least_misfit = allowance, allowance.misfit
         self.is_proven, self._rests_on_start = True, False
         self.surprised_for = self._doubt_seconds = 0.0

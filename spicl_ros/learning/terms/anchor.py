@@ -36,5 +36,5 @@ class Anchor:
         outweighed = precision > _OUTWEIGHED * stiffness
         contradicted = stiffness * (theta - self.values) ** 2 > _CONTRADICTED * unit * self._prices
         released = self.held & (outweighed | contradicted)
-        self.held &= ~released
+        self.held = self.held & ~released
         return bool(released.any())

@@ -1,5 +1,6 @@
 """The search for a memory's terms, which goes on from the last choice."""
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +41,12 @@ class Search:
     def __init__(self, problem: Problem, start: Array) -> None:
         self.anchor = Anchor(start, problem.prices)
         self.chosen = self.anchor.held | (problem.prices == 0.0)
+
+    def copy(self) -> "Search":
+        """One that may be run, and then dropped."""
+        twin = copy(self)
+        twin.anchor = copy(self.anchor)
+        return twin
 
     def run(
         self, data: Array, prices: Array, sparsity: float, windows: float, thorough: bool

@@ -1,0 +1,169 @@
+"""The fit of a plant whose actuators may be weak, strong or late."""
+
+import numpy as np
+
+from spicl_ros.arrays import Array, Mask
+from spicl_ros.learning.actuators.telling import Evidence, Told, tell
+from spicl_ros.learning.fit import Fit, Pace
+from spicl_ros.learning.linear import add_prior
+from spicl_ros.learning.memory.average import Sums
+from spicl_ros.learning.pieces import Work
+from spicl_ros.learning.problem import Problem
+from spicl_ros.learning.step.recall import Recall
+from spicl_ros.learning.terms.probation import PROBATION_SECONDS
+from spicl_ros.learning.terms.residual import SIGNIFICANCE, Residual
+from spicl_ros.learning.terms.search import Choice
+
+
+class DrivenFit(Fit):
+    """Gains and delays are priced and chosen like terms, but only while the motion tells them.
+
+    One that is not told is pinned: where it was last found in a mature memory, or at the start.
+    """
+
+    def __init__(
+        self, problem: Problem, start: Array, start_errors: Array, start_up_seconds: float
+    ) -> None:
+        super().__init__(problem, start, start_errors, start_up_seconds)
+        assert problem.actuation is not None
+        self.actuation = problem.actuation
+        self._is_mature = False
+        self._was_told = np.zeros(len(self.actuation.places), dtype=bool)
+        """Whether each input's gain has been measured, by a mature memory."""
+        self._first_gains: Array | None = None
+        """The gains that these equations were found with, once an actuator has changed."""
+        self._pins, self._never_told = start.copy(), self._all
+
+    @property
+    def untold_gains(self) -> Mask:
+        """The gains that a mature memory has not measured."""
+        return self._is_mature & ~self._was_told
+
+    @property
+    def strengths(self) -> Array:
+        """Each gain, against the one that these equations were found with."""
+        gains = self.actuation.gains(self.vouched)
+        return gains / (gains if self._first_gains is None else self._first_gains)
+
+    def afresh(self) -> "DrivenFit":
+        fit = super().afresh()
+        assert isinstance(fit, DrivenFit)
+        fit._was_told, fit._pins = self._was_told.copy(), self._pins
+        return fit
+
+    def with_actuators_of(self, theta: Array, seen: Sums) -> "DrivenFit":
+        """The same memory of the terms. Of the actuators, it knows only what was `seen`."""
+        fit = DrivenFit(self._problem, theta, self.standard_errors, self._start_up_seconds)
+        fit._precisions, fit._was_told = self._precisions, np.ones_like(self._was_told)
+        if self._first_gains is None:
+            self._first_gains = self.actuation.gains(self.vouched)
+        fit._first_gains = self._first_gains
+        for segment in self.memory.segments:
+            fit.memory.add(self._folded(segment, self.vouched, self._all))
+        fit.remember(seen)
+        return fit
+
+    def has_equations_of(self, other: Fit) -> bool:
+        is_kin = isinstance(other, DrivenFit) and other._first_gains is self._first_gains
+        return is_kin and self._first_gains is not None
+
+    def growth(self, new: Sums) -> Array:
+        """An actuator's flaw that the motion has only now brought out is news, as a term is."""
+        before, after = self.memory.total, self.memory.total.plus(new)
+        evidence = self._evidence(after, self.seconds + new.seconds)
+        every_term = np.ones(self._layout.size, dtype=bool)
+        pinned = self._untold(tell(self.actuation, evidence, self.theta, every_term))
+        return self._left(after, pinned).total - self._left(before, pinned).total
+
+    @property
+    def _all(self) -> Mask:
+        return np.ones_like(self.actuation.places, dtype=bool)
+
+    def _residual(self) -> Residual:
+        """Free actuators may explain a misfit, but would also fit the noise that is fed back."""
+        as_they_are = self._left(self.memory.total, self._all)
+        if not as_they_are.misfit.any() or self._never_told.all():
+            return as_they_are
+        free = self._left(self.memory.total, self._never_told)
+        return as_they_are._replace(misfit=free.misfit)
+
+    def _left(self, sums: Sums, pinned: Mask) -> Residual:
+        return Residual.of(self._folded(sums, self.theta, pinned), self._layout, self._precisions)
+
+    def _choose(self, pace: Pace, thorough: bool) -> Work[Choice]:
+        """Search with all of them free, and again with those pinned that the result cannot tell."""
+        places, search = self.actuation.places, self._search
+        evidence = self._evidence(self.memory.after(self._start_up_seconds), self.seconds)
+        pinned, values = ~self._all, self._pins.copy()
+        while True:
+            yield
+            self._search = search.copy()
+            choice = yield from self._search_with(pinned, values, pace, thorough)
+            yield
+            told = tell(self.actuation, evidence, choice.theta, choice.subset.chosen)
+            found, untold = choice.theta[places], self._untold(told)
+            self._never_told = self._never_told & untold
+            untold[~self.actuation.has_possible_gain(choice.theta)] = True
+            is_early = (found[:, 1] <= 0.0) & found[:, 1:].any(axis=1) & ~untold[:, 1]
+            untold[is_early, 1:], values[places[is_early, 1:]] = True, 0.0
+            if not (untold & ~pinned & (found != values[places])).any():
+                break
+            pinned |= untold
+        if pace.is_log or self.memory.total.seconds >= PROBATION_SECONDS:
+            self._pins, self._is_mature = choice.theta, True
+            self._was_told |= told.gain & ~pinned[:, 0]
+        return choice
+
+    def _search_with(self, pinned: Mask, values: Array, pace: Pace, thorough: bool) -> Work[Choice]:
+        layout, total, actuation = self._layout, self.memory.total, self.actuation
+        data, prices = layout.gram(total.grams, self._row_weights), self._problem.prices.copy()
+        # The command holds the sensor's noise, which is also in the error that is to be explained.
+        free = actuation.places[~pinned]
+        shared_noise = layout.gram(total.rough, self._row_weights)[free] @ np.append(-self.theta, 1)
+        data[free, -1] -= shared_noise
+        data[-1, free] -= shared_noise
+
+        # The last coefficient is b·τ² for a pure delay, and twice that for a pure lag.
+        squares = actuation.gains(self.theta) * actuation.delays(self.theta) ** 2
+        spreads, is_late = actuation.places[:, 2], ~pinned[:, 2] & (squares > 0.0)
+        add_prior(data, spreads[is_late], squares[is_late], squares[is_late] ** -2 / SIGNIFICANCE)
+        prices[spreads[is_late]] = 0.0
+        values = values.copy()
+        values[spreads[~pinned[:, 2]]] = 0.0
+        fixed = np.concatenate([actuation.places[pinned], spreads[~pinned[:, 2] & ~is_late]])
+        _pin(data, fixed, values[fixed])
+        prices[fixed] = np.where(values[fixed], 0.0, 1.0)
+        return self._search.run(data, prices, pace.gains.sparsity, total.counts.sum(), thorough)
+
+    def _recall(self, choice: Choice) -> Recall:
+        """The tracking error must not move a gain, so the law is simply told each."""
+        gram, columns = choice.gram.copy(), self.actuation.columns
+        _pin(gram, columns, self.theta[columns])
+        return super()._recall(choice._replace(gram=gram))
+
+    def _evidence(self, sums: Sums, seconds: float) -> Evidence:
+        return Evidence.of(sums, self._layout, self.actuation, self._precisions, seconds)
+
+    def _untold(self, told: Told) -> Mask:
+        return ~np.column_stack([told.gain, told.delay, told.delay])
+
+    def _folded(self, sums: Sums, theta: Array, pinned: Mask) -> Sums:
+        """With these coefficients' part taken from the target, and their columns emptied."""
+        is_folded = np.zeros(self._layout.size)
+        is_folded[self.actuation.places[pinned]] = 1.0
+        stays = self._layout.residual_weights(is_folded - 1.0)
+        change = stays[:, :, None] * np.eye(stays.shape[1])
+        change[:, :, -1] = self._layout.residual_weights(is_folded * theta)
+        grams, rough = (
+            change.transpose(0, 2, 1) @ each @ change for each in (sums.grams, sums.rough)
+        )
+        return sums._replace(grams=grams, rough=rough)
+
+
+def _pin(gram: Array, columns: Array, values: Array) -> None:
+    """Make a Gram matrix of [Y, U] say that these have these values, whatever the others are."""
+    sizes = np.maximum(gram[columns, columns], 1e-100)
+    gram[:, -1] -= gram[:, columns] @ values
+    gram[-1] -= values @ gram[columns]
+    gram[columns], gram[:, columns] = 0.0, 0.0
+    add_prior(gram, columns, values, sizes)
