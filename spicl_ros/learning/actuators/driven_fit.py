@@ -1,5 +1,7 @@
 """The fit of a plant whose actuators may be weak, strong or late."""
 
+import math
+
 import numpy as np
 
 from spicl_ros.arrays import Array, Mask
@@ -13,6 +15,9 @@ from spicl_ros.learning.step.recall import Recall
 from spicl_ros.learning.terms.probation import PROBATION_SECONDS
 from spicl_ros.learning.terms.residual import SIGNIFICANCE, Residual
 from spicl_ros.learning.terms.search import Choice
+
+_KEPT_AFTER_SECONDS = 20.0
+"""Until then, the errors of a start-up may pass for a reference that tells a gain."""
 
 
 class DrivenFit(Fit):
@@ -28,7 +33,7 @@ class DrivenFit(Fit):
         assert problem.actuation is not None
         self.actuation = problem.actuation
         self._is_mature = False
-        self._was_told = np.zeros(len(self.actuation.places), dtype=bool)
+        self.is_measured = self._is_kept = np.zeros(len(self.actuation.places), dtype=bool)
         """Whether each input's gain has been measured, by a mature memory."""
         self._first_gains: Array | None = None
         """The gains that these equations were found with, once an actuator has changed."""
@@ -37,7 +42,7 @@ class DrivenFit(Fit):
     @property
     def untold_gains(self) -> Mask:
         """The gains that a mature memory has not measured."""
-        return self._is_mature & ~self._was_told
+        return self._is_mature & ~self.is_measured
 
     @property
     def strengths(self) -> Array:
@@ -48,13 +53,15 @@ class DrivenFit(Fit):
     def afresh(self) -> "DrivenFit":
         fit = super().afresh()
         assert isinstance(fit, DrivenFit)
-        fit._was_told, fit._pins = self._was_told.copy(), self._pins
+        fit.is_measured = fit._is_kept = self.is_measured
+        unmeasured = self.actuation.places[~self.is_measured]
+        fit._pins[unmeasured] = self._pins[unmeasured]
         return fit
 
     def with_actuators_of(self, theta: Array, seen: Sums) -> "DrivenFit":
         """The same memory of the terms. Of the actuators, it knows only what was `seen`."""
         fit = DrivenFit(self._problem, theta, self.standard_errors, self._start_up_seconds)
-        fit._precisions, fit._was_told = self._precisions, np.ones_like(self._was_told)
+        fit._precisions, fit._is_kept = self._precisions, self.is_measured
         if self._first_gains is None:
             self._first_gains = self.actuation.gains(self.vouched)
         fit._first_gains = self._first_gains
@@ -109,9 +116,11 @@ class DrivenFit(Fit):
             if not (untold & ~pinned & (found != values[places])).any():
                 break
             pinned |= untold
-        if pace.is_log or self.memory.total.seconds >= PROBATION_SECONDS:
-            self._pins, self._is_mature = choice.theta, True
-            self._was_told |= told.gain & ~pinned[:, 0]
+        age = math.inf if pace.is_log else self.memory.total.seconds
+        if age >= PROBATION_SECONDS:
+            self._is_mature, self.is_measured = True, self._is_kept | (told.gain & ~pinned[:, 0])
+        if age >= _KEPT_AFTER_SECONDS:
+            self._pins, self._is_kept = choice.theta, self.is_measured
         return choice
 
     def _search_with(self, pinned: Mask, values: Array, pace: Pace, thorough: bool) -> Work[Choice]:

@@ -101,7 +101,10 @@ def tell(actuation: Actuation, evidence: Evidence, theta: Array, chosen: Mask) -
         (own_shares[:inputs] * commanded > least) & (gains >= LEAST_GAIN) & (gains <= MOST_GAIN)
     )
 
+    # Only roughness that the residual shares is noise. A step in the command is not.
     own_rates = (inverse[inputs : 2 * inputs] / sizes[inside]) @ basis[:-1][inside]
-    noise = np.einsum("ik,ik->i", own_rates, own_rates @ evidence.rough) / variances[inputs:] ** 2
-    is_clear = 1.0 / variances[inputs:] > _CLEAR_OF_NOISE * noise
+    residual = basis[-1] - (fits[:, -1] / sizes[inside]) @ basis[:-1][inside]
+    roughness = evidence.rough @ residual
+    noise = (own_rates @ roughness) ** 2 / (abs(residual @ roughness) + 1e-200)
+    is_clear = variances[inputs:] > _CLEAR_OF_NOISE * noise
     return Told(is_told, is_told & is_clear & (own_shares[inputs:] > SMALLEST_OWN_PART))

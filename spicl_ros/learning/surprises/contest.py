@@ -228,7 +228,7 @@ class Contest:
             Rival(fit.afresh, allowance, change, Trial(_TRIAL_SECONDS)),
             Rival(fit.afresh, allowance, min(_LASTING_SECONDS, outlasts + rough.seconds), rough),
         ]
-        if isinstance(fit, DrivenFit):
+        if isinstance(fit, DrivenFit) and fit.is_measured.any():
             rivals.insert(
                 0, ActuatorChange(fit, self._problem.layout, allowance, Trial(_TRIAL_SECONDS))
             )
