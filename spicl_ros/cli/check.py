@@ -14,7 +14,9 @@ from spicl_ros.control.controller import Controller
 from spicl_ros.control.holder import Holder
 from spicl_ros.model.urdf_source import needs_topic
 from spicl_ros.settings.configuration import Configuration
+from spicl_ros.settings.settings import Settings
 from spicl_ros.settings.table import CONTROLLER, PLANT, REFERENCE, WATCHDOG
+from spicl_ros.settings.vehicle import is_vehicle
 from spicl_ros.sim.loop import Simulation
 from spicl_ros.sim.plant import make_plant
 from spicl_ros.sim.reference import Reference
@@ -46,7 +48,7 @@ def run(options: argparse.Namespace) -> dict[str, Any]:
     notes += described.explain(controller) if is_whole else []
     size = len(controller.theta) if is_whole else None
     if not options.json:
-        _print(theorem, controller.settings["system"])
+        _print(theorem, controller.settings)
         for note in notes:
             say(note)
         print_warnings(warnings)
@@ -70,7 +72,7 @@ def _build(
     if configuration.has(PLANT) and configuration.has(REFERENCE):
         simulation = Simulation(configuration, namespace)
         controller, rate = simulation.controller, simulation.plant_settings["rate"]
-        if controller.settings["system"] == "first_order":
+        if _has_theorem(controller.settings):
             theorem = _evaluate(simulation)
     else:
         controller = Controller(configuration.settings(CONTROLLER, namespace))
@@ -91,9 +93,13 @@ def _evaluate(simulation: Simulation) -> Theorem:
     return Theorem.of(simulation.controller.equations, path, period, start)
 
 
-def _print(theorem: Theorem | None, system: str) -> None:
+def _has_theorem(settings: Settings) -> bool:
+    return settings["system"] == "first_order" and not is_vehicle(settings)
+
+
+def _print(theorem: Theorem | None, settings: Settings) -> None:
     if theorem is None:
-        if system == "first_order":
+        if _has_theorem(settings):
             say("With a plant and a reference in the file, Theorem 1 would be evaluated too.")
         return
     rows = [

@@ -126,4 +126,5 @@ class Scheduler:
         estimator.step(drive._replace(integral=0.0 * drive.integral) if limited else drive)
         yield
         trust = estimator.verdict.is_proven, estimator.has_settled
-        self._law.use(estimator.theta, Trust(*trust, not estimator.load_may_have_changed))
+        is_weighed = not estimator.load_may_have_changed
+        self._law.use(estimator.theta, Trust(*trust, is_weighed, estimator.verdict.told_rows))

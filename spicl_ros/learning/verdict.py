@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from spicl_ros.arrays import Array, Indices, Mask
+from spicl_ros.learning.actuators.driven_fit import DrivenFit
 from spicl_ros.learning.fit import Fit
 from spicl_ros.learning.layout import Layout
 from spicl_ros.learning.loads.loaded_fit import LoadedFit
@@ -23,6 +24,7 @@ class Verdict:
     usual_error: the squared error that a window of each equation may have.
     unsettled, unsettled_rows: the terms, and the equations, that have no tested model yet.
     unsurprised: the terms of the blocks that predict their windows. None: all of them.
+    told_rows: whether the gains that act in each equation have been measured.
     age: the seconds for which the youngest model has been watched, and 0 while one is in doubt.
     """
 
@@ -36,6 +38,8 @@ class Verdict:
         unsettled = [not (each.is_proven or each.fit.has_predicted) for each in contests]
         self.unsettled_rows = np.repeat(unsettled, rows)
         self.unsettled = layout.join([np.full(terms, each) for each in unsettled])
+        told = [not isinstance(fit, DrivenFit) or fit.is_measured.all() for fit in self.fits]
+        self.told_rows = tuple(bool(each) for each in told for _ in range(rows))
         calm = [not each.surprised_for for each in contests]
         self.unsurprised = None if all(calm) else layout.join([np.full(terms, c) for c in calm])
         self.age = min(0.0 if each.is_in_doubt else each.fit.seconds_watched for each in contests)

@@ -40,8 +40,8 @@ CONTROLLER_PARAMETERS = (
               "Mechanical: the weight α of the position error in s = ė + αe.",
               unit="1/s", live=True, above=0.0, slider=(0.5, 50.5), is_gain=True),
     Parameter("offset_rate", Kind.NUMBER, 40.0,
-              "Mechanical: the bandwidth of the observer whose offset takes up what the model "
-              "lacks. It is never faster than K. 0: no offset.",
+              "The bandwidth of the observer whose offset takes up what an arm's or a vehicle's "
+              "model lacks. It is never faster than K, or a vehicle's than K/2. 0: no offset.",
               unit="1/s", live=True, at_least=0.0, slider=(0.0, 100.0), is_gain=True),
     Parameter("known_payload", Kind.NUMBER, -1.0,
               "Mechanical: what the arm is known to carry now, 0 included. It calibrates later "
@@ -76,7 +76,7 @@ CONTROLLER_PARAMETERS = (
     Parameter("limits.acceleration", Kind.NUMBERS, 0.0,
               "The largest acceleration of an arm's or a vehicle's setpoint. 0, for an arm: what "
               "30% of the effort limit gives the joint's inertia, and at most the speed limit in "
-              "0.1 s. For a vehicle: 1 m/s² and 2 rad/s².",
+              "0.1 s. For a vehicle: 1 m/s² and 2 rad/s², and it bounds the offset too.",
               unit="rad/s² or m/s²", live=True, at_least=0.0),
     Parameter("limits.speed", Kind.NUMBERS, 0.0,
               "Vehicle: a faster cmd_vel is scaled down, all axes alike. 0: no limit.",
@@ -141,7 +141,8 @@ CONTROLLER_PARAMETERS = (
               "Mechanical: motors that turn with the sum or the difference of two joints, such as "
               "'joint5 + joint6'. Each gets terms of its own."),
     Parameter("stiction_speed", Kind.NUMBERS, 0.01,
-              "Mechanical: a joint slower than this may be stuck, and is not learned from.",
+              "An arm's joint or a vehicle's axis that is slower than this may be stuck, and is "
+              "not learned from. For a vehicle, keep it at three times the odometry's noise.",
               unit="rad/s or m/s", at_least=0.0),
     Parameter("learn_actuators", Kind.FLAG, True,
               "Find each input's gain and delay along with the equations. False: the gains are 1 "

@@ -12,8 +12,8 @@ TWISTS = ("twist", "twist_stamped")
 WRENCHES = ("wrench", "wrench_stamped")
 STAMPED_COMMANDS = ("joint_state", "twist_stamped", "wrench_stamped")
 
-VEHICLE_DEFAULTS = {"K": 4.0, "library.degree": 2, "timeout": 0.2}
-"""Odometry is slower and later than joint states, and the mass may be three times too large."""
+VEHICLE_DEFAULTS = {"K": 4.0, "T": 0.5, "library.degree": 2, "stiction_speed": 0.03, "timeout": 0.2}
+"""Odometry is slower, later and noisier than joint states, and the mass may be thrice too large."""
 
 _ONLY_FOR_VEHICLES = ("response_time", "cmd_vel_timeout", "limits.speed")
 

@@ -15,7 +15,7 @@ from spicl_ros.settings.vehicle import is_vehicle, sends_twists
 _FARTHEST_POSITION = 2**31 - 1
 """Of a Qt slider. The panel crashes on a value that is more steps from 0."""
 
-_FOR_ARMS_AND_VEHICLES = ("limits.acceleration", "inertia")
+_FOR_ARMS_AND_VEHICLES = ("offset_rate", "stiction_speed", "limits.acceleration", "inertia")
 _FOR_TRAJECTORIES = ("constraints.trajectory", "constraints.goal", "constraints.goal_time")
 _FOR_EFFORTS = ("inputs", "inertia", "g", "known_dynamics")
 

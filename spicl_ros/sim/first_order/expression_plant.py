@@ -12,6 +12,7 @@ from spicl_ros.model.expression import Expression, check_variable_names, parse_p
 from spicl_ros.model.formulas import Formulas
 from spicl_ros.safety.states.state import State
 from spicl_ros.settings.settings import Settings
+from spicl_ros.settings.vehicle import sends_twists
 from spicl_ros.sim.first_order.transit import Transit
 
 _LONGEST_SUBSTEP = 0.0025
@@ -34,7 +35,7 @@ class ExpressionPlant:
         seconds = settings["noise_filter"]
         self._noise_kept = math.exp(-self.period / seconds) if seconds else 0.0
         self._last_noise: Array | None = None
-        self._steps = 0
+        self._steps, self._takes_twists = 0, sends_twists(settings)
 
     @property
     def time(self) -> float:
@@ -73,8 +74,9 @@ class ExpressionPlant:
         self._state = state
 
     def drift(self, t: float) -> list[Expression]:
-        """The true equations at time `t` with no input, for scores."""
-        values = {sympy.Symbol(name): sympy.Integer(0) for name in self._commands}
+        """The true equations at time `t` with no input, for scores. A base's input is u − v."""
+        idle = sympy.symbols(self.joints) if self._takes_twists else [0] * len(self.inputs)
+        values = dict(zip(sympy.symbols(self._commands), map(sympy.S, idle), strict=True))
         return [_at_time(rate.xreplace(values), t) for rate in self._right_side]
 
     def _runge_kutta(self, t: float, x: list[float], u: list[list[float]], h: float) -> list[float]:
