@@ -19,6 +19,9 @@ from spicl_ros.learning.terms.search import Choice
 _KEPT_AFTER_SECONDS = 20.0
 """Until then, the errors of a start-up may pass for a reference that tells a gain."""
 
+_SHARED_BY_A_WINDOW = 0.75
+"""Of the noise that roughness shows in a command. The loop itself cancels the slowest part."""
+
 
 class DrivenFit(Fit):
     """Gains and delays are priced and chosen like terms, but only while the motion tells them.
@@ -37,7 +40,7 @@ class DrivenFit(Fit):
         """Whether each input's gain has been measured, by a mature memory."""
         self._first_gains: Array | None = None
         """The gains that these equations were found with, once an actuator has changed."""
-        self._pins, self._never_told = start.copy(), self._all
+        self._pins = start.copy()
 
     @property
     def untold_gains(self) -> Mask:
@@ -80,40 +83,42 @@ class DrivenFit(Fit):
         evidence = self._evidence(after, self.seconds + new.seconds)
         every_term = np.ones(self._layout.size, dtype=bool)
         pinned = self._untold(tell(self.actuation, evidence, self.theta, every_term))
-        return self._left(after, pinned).total - self._left(before, pinned).total
+        old, latest = (self._left(sums, pinned, self.theta).total for sums in (before, after))
+        return latest - old
 
     @property
     def _all(self) -> Mask:
         return np.ones_like(self.actuation.places, dtype=bool)
 
     def _residual(self) -> Residual:
-        """Free actuators may explain a misfit, but would also fit the noise that is fed back."""
-        as_they_are = self._left(self.memory.total, self._all)
-        if not as_they_are.misfit.any() or self._never_told.all():
-            return as_they_are
-        free = self._left(self.memory.total, self._never_told)
-        return as_they_are._replace(misfit=free.misfit)
+        """With the actuators as they are, since free ones would fit the noise that is fed back."""
+        return self._left(self.memory.total, self._all, self.theta)
 
-    def _left(self, sums: Sums, pinned: Mask) -> Residual:
-        return Residual.of(self._folded(sums, self.theta, pinned), self._layout, self._precisions)
+    def _left(self, sums: Sums, pinned: Mask, values: Array) -> Residual:
+        return Residual.of(self._folded(sums, values, pinned), self._layout, self._precisions)
 
     def _choose(self, pace: Pace, thorough: bool) -> Work[Choice]:
         """Search with all of them free, and again with those pinned that the result cannot tell."""
         places, search = self.actuation.places, self._search
         evidence = self._evidence(self.memory.after(self._start_up_seconds), self.seconds)
         pinned, values = ~self._all, self._pins.copy()
+        has_misfit = bool(self.residual.misfit.any())
         while True:
+            if has_misfit:
+                yield
+                left = self._left(self.memory.total, pinned, values)
+                self.residual = self.residual._replace(misfit=left.misfit)
+                self._weigh_equations(pace)
             yield
             self._search = search.copy()
             choice = yield from self._search_with(pinned, values, pace, thorough)
             yield
             told = tell(self.actuation, evidence, choice.theta, choice.subset.chosen)
             found, untold = choice.theta[places], self._untold(told)
-            self._never_told = self._never_told & untold
             untold[~self.actuation.has_possible_gain(choice.theta)] = True
             is_early = (found[:, 1] <= 0.0) & found[:, 1:].any(axis=1) & ~untold[:, 1]
             untold[is_early, 1:], values[places[is_early, 1:]] = True, 0.0
-            if not (untold & ~pinned & (found != values[places])).any():
+            if not (untold & ~pinned & (has_misfit | (found != values[places]))).any():
                 break
             pinned |= untold
         age = math.inf if pace.is_log else self.memory.total.seconds
@@ -129,6 +134,7 @@ class DrivenFit(Fit):
         # The command holds the sensor's noise, which is also in the error that is to be explained.
         free = actuation.places[~pinned]
         shared_noise = layout.gram(total.rough, self._row_weights)[free] @ np.append(-self.theta, 1)
+        shared_noise *= _SHARED_BY_A_WINDOW
         data[free, -1] -= shared_noise
         data[-1, free] -= shared_noise
 
