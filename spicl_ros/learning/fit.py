@@ -28,8 +28,8 @@ _WINDOWS_OF_DOUBT = 0.5
 _FEWEST_WINDOWS = 20.0
 """A joint that has only begun to move would bend the shared terms to its few windows."""
 
-_HIDDEN_NOISE = 4.0
-"""Noise that is filtered over a period shows a third of its size from one window to the next."""
+_HIDDEN_NOISE = 10.0
+"""Noise that is filtered over two periods is 8 times its roughness; a misfit, 40 or more."""
 
 
 class Pace(NamedTuple):
