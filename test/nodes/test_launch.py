@@ -105,6 +105,28 @@ def test_robot_launch(graph, launch, tmp_path):
     assert output.count("shared memory") == ("fastrtps" in get_rmw_implementation_identifier())
 
 
+def test_robot_launch_takes_a_vehicles_topics_unless_they_make_a_loop(graph, launch):
+    pytest.importorskip("nav_msgs")
+    arguments = ["robot.launch.py", "config:=rover", "commands_topic:=cmd_vel"]
+    output = launch(*arguments).communicate(timeout=60)[0]
+    assert f"commands and cmd_vel are both {graph.namespace}/cmd_vel" in output
+    assert "process started" not in output
+    process = launch(*arguments, "cmd_vel_topic:=wish", "odom_topic:=filtered")
+    graph.wait_for_mode("waiting")
+    graph.wait_for_mode("idle", "watchdog")
+    assert graph.node.count_publishers("cmd_vel") == 2
+    assert [graph.node.count_subscribers(topic) for topic in ("filtered", "wish")] == [2, 1]
+    assert interrupt(process).count("finished cleanly") == 2
+
+
+def test_sim_launch_without_the_generator_runs_freely(graph, launch):
+    pytest.importorskip("nav_msgs")
+    process = launch("sim.launch.py", "config:=boat", "reference:=false")
+    graph.wait_for_mode("tracking")
+    assert not graph.get("lock_step", PLANT)
+    assert interrupt(process).count("finished cleanly") == 2
+
+
 def test_monitor_launch_needs_no_file(graph, launch):
     pytest.importorskip("pinocchio")
     description = graph.node.create_publisher(String, "robot_description", LATCHED_QOS)

@@ -17,7 +17,7 @@ _TRANSPORTS = "FASTDDS_BUILTIN_TRANSPORTS"
 _PROFILE_VARIABLES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
 _PROFILE_FILES = ("DEFAULT_FASTDDS_PROFILES.xml", "DEFAULT_FASTRTPS_PROFILES.xml")
 _FIRST_RCLPY_WITH_FAST_DDS_3 = 9
-_RISK = "a controller that hangs or dies may freeze the arm's torque for a second"
+_RISK = "a controller that hangs or dies may freeze the robot's command for a second"
 
 
 def udp_profile() -> dict[str, str]:
