@@ -1,9 +1,10 @@
 """One simulation of a first-order plant, and the measures taken of it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from spicl_ros import Model
 from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.shipped import find_config
 from spicl_ros.sim.loop import Simulation
@@ -12,11 +13,16 @@ from spicl_ros.sim.truth import Truth
 
 
 class Outcome:
-    def __init__(self, overrides: Mapping[str, object], config: str = "sim") -> None:
+    def __init__(
+        self,
+        overrides: Mapping[str, object],
+        config: str = "sim",
+        watch: Callable[[float, Model], None] | None = None,
+    ) -> None:
         self.simulation = Simulation(
             Configuration.read(find_config(config)).with_overrides(overrides)
         )
-        self.run = run = self.simulation.run()
+        self.run = run = self.simulation.run(watch)
         self.model = run.model
         self.truth = Truth.of(self.simulation, run.times[-1])
         self.score = Score.of(run, self.truth)
@@ -31,6 +37,11 @@ class Outcome:
         wrong = ((np.abs(self.run.thetas) > threshold) != (self.truth.theta != 0.0)).any(axis=1)
         after_last = np.flatnonzero(wrong)[-1] + 1 if wrong.any() else 0
         return float(np.append(self.run.theta_times, np.inf)[after_last])
+
+    def of_actuators(self, key: str) -> np.ndarray:
+        """Each input's "gain" or "delay"."""
+        ideal = {"gain": 1.0, "delay": 0.0}
+        return np.array([self.model.actuators.get(name, ideal)[key] for name in self.run.inputs])
 
     def deviations(self) -> list[float]:
         """Each true term's error, in units of its uncertainty."""

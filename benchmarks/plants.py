@@ -12,6 +12,7 @@ from spicl_ros.settings.table import PLANT, REFERENCE
 
 Overrides = dict[str, Any]
 
+PAPER_DYNAMICS = ["-x1 - x2", "-0.5*x1 - 0.5*x2^2 - 0.5*x1^2*x2"]
 PAPER_REFERENCE = ["sin(t) + 0.12*sin(3*t) - 0.04*sin(5*t)", "0.95*sin(2*t) + 0.08*sin(4*t)"]
 NOISES = (0.0, 0.001, 0.01)
 
@@ -94,3 +95,10 @@ def flawed_plant(seed: int) -> tuple[Overrides, list[float]]:
     case, random = random_plant(seed), np.random.default_rng([seed, 1])
     gains = random.uniform(0.6, 1.7, len(case["joints"])).tolist()
     return case | with_gains(gains) | {"delay": random.uniform(0.0, 0.02), "noise": 0.001}, gains
+
+
+def weakening(case: Overrides, seconds: float, share: float) -> Overrides:
+    """From `seconds` on, the first actuator has this `share` of its strength."""
+    first, *others = case.get("dynamics", PAPER_DYNAMICS)
+    rest = [f"{rate} + u{number}" for number, rate in enumerate(others, 2)]
+    return case | {"dynamics": [f"{first} + (1 - {1 - share}*step(t - {seconds}))*u1", *rest]}
