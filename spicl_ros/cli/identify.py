@@ -2,33 +2,25 @@
 
 import argparse
 import importlib
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from spicl_ros.cli import options as common
+from spicl_ros.cli import reading
 from spicl_ros.cli.terminal import coefficient_rows, print_table, print_warnings, progress_bar, say
 from spicl_ros.errors import ConfigError, ModelFileError
 from spicl_ros.identify.identification import Identification, described_joints, identify
-from spicl_ros.logs.log import Choice
-from spicl_ros.logs.reading import read_log
 from spicl_ros.model.model import Model
 from spicl_ros.settings.ros_arguments import assignments
 from spicl_ros.settings.settings import check_values
 from spicl_ros.settings.table import CONTROLLER
 
-_SIGNALS = ("position", "velocity", "effort")
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("log", type=Path, help="a CSV or TSV file, or a ROS 2 or ROS 1 bag")
     parser.add_argument("--system", help="first_order or mechanical")
-    parser.add_argument("--time", default="", metavar="COLUMN", help="such as t, or 't [ms]'")
+    reading.add_arguments(parser)
     lists: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
-    for signal in _SIGNALS:
-        meaning = "a column per joint, or a bag's topic" + (signal != "position") * ", or none"
-        parser.add_argument(f"--{signal}", **lists, metavar="COLUMN", help=meaning)
-    parser.add_argument("--joints", **lists, metavar="NAME", help="pick, order or name the joints")
     parser.add_argument(
         "--urdf", help="identify only what this URDF, or 'FILE.xacro ARG:=VALUE', lacks"
     )
@@ -42,15 +34,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> dict[str, Any]:
     parameters = _parameters(options)
-    signals = {signal: tuple(getattr(options, signal)) for signal in _SIGNALS}
-    joints, others = parameters.get("joints", ()), tuple(described_joints(parameters))
-    choice = Choice(options.time, **signals, joints=joints, others=others)
+    joints, others = parameters.get("joints", ()), described_joints(parameters)
     _check_save(options)
     common.make_out_folder(options)
     with progress_bar() as show:
-        log = read_log(options.log, choice, lambda share: show(share, "reading"))
-        other = options.validate and read_log(
-            options.validate, replace(choice, joints=log.joints), lambda s: show(s, "reading")
+        log = reading.read(options.log, options, lambda s: show(s, "reading"), joints, others)
+        other = options.validate and reading.read(
+            options.validate, options, lambda s: show(s, "reading"), log.joints, others
         )
         found = identify(log, parameters, other, lambda share: show(share, "identifying"))
     if options.json:
@@ -81,7 +71,7 @@ def _parameters(options: argparse.Namespace) -> dict[str, Any]:
         "system": options.system,
         "urdf": options.urdf,
         "library.terms": [term for text in options.terms for term in _split(text)],
-        "joints": [name for text in options.joints for name in text.split(",")],
+        "joints": reading.named_joints(options),
     }
     return check_values(CONTROLLER, values | {name: v for name, v in flags.items() if v})
 

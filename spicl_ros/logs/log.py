@@ -27,6 +27,7 @@ class Choice:
     """What the user named: columns of a table, or topics of a bag. The rest is recognised.
 
     `others` are joints whose positions are wanted too, if the file has them.
+    `rate` is the rows a second, in place of a time column.
     """
 
     time: str = ""
@@ -35,6 +36,7 @@ class Choice:
     effort: tuple[str, ...] = ()
     joints: tuple[str, ...] = ()
     others: tuple[str, ...] = ()
+    rate: float | None = None
 
 
 @dataclass
@@ -47,6 +49,9 @@ class Log:
     system: what the names suggest.
     others: the positions of further joints, each (samples,), with NaN where there is no reading.
     stances, is_shaken: where a URDF's other joints stood, (samples, k), and whether they moved.
+    effort_unit: "current" if the columns' names or units say so, else "torque".
+    lacks_effort: `efforts` is None because the file has none, and not by the user's choice.
+    description: the text of a recorded robot_description.
     notes say how the file was read, and warnings what of it could not be used.
     """
 
@@ -65,3 +70,6 @@ class Log:
     others: dict[str, Array] = field(default_factory=dict)
     stances: Array | None = None
     is_shaken: Mask | None = None
+    effort_unit: str = "torque"
+    lacks_effort: bool = False
+    description: str | None = None

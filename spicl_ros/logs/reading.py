@@ -21,9 +21,11 @@ _CLEAR_MOTION = 0.01
 
 def read_log(path: Path, choice: Choice | None = None, progress: Progress = no_progress) -> Log:
     """Read a table or a bag. Errors begin with the file's name."""
+    choice = choice or Choice()
     try:
         path.stat()
-        log = (read_bag if is_bag(path) else read_table)(path, choice or Choice(), progress)
+        log = (read_bag if is_bag(path) else read_table)(path, choice, progress)
+        log.lacks_effort = log.efforts is None and choice.effort != ("none",)
         with np.errstate(all="ignore"):
             _tidy(log)
     except OSError as error:
