@@ -1,21 +1,25 @@
 """A mechanical system: effort = the URDF's rigid body + Y(q, v, a, load)·θ."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from spicl_ros.arrays import Array
+from spicl_ros.dynamics.arm_parts.delay import Delay
 from spicl_ros.dynamics.arm_parts.payload import Payload
 from spicl_ros.dynamics.arm_parts.possible import SCALE, PossibleSet
 from spicl_ros.dynamics.arm_parts.rigid_body import RigidBody
 from spicl_ros.dynamics.arm_parts.shared_motors import SharedMotors
 from spicl_ros.dynamics.arm_parts.strides import Strides
 from spicl_ros.dynamics.equations import Equations
-from spicl_ros.dynamics.terms import Terms
+from spicl_ros.dynamics.terms import Table, Terms
 from spicl_ros.errors import ConfigError, quote
 from spicl_ros.learning.pieces import Work
 from spicl_ros.learning.problem import Problem
 from spicl_ros.learning.windows.window import Batch
 from spicl_ros.model.library import Library, check_size
-from spicl_ros.model.model import LINKS, PAYLOAD
+from spicl_ros.model.model import LINKS, PAYLOAD, Model
+from spicl_ros.model.status import Status
 from spicl_ros.model.urdf import Urdf, effort_limit
 from spicl_ros.settings.settings import Settings
 
@@ -95,6 +99,19 @@ class Mechanical(Equations):
             else None,
             nearest_possible=possible.nearest,
         )
+        self.delay = Delay(settings, self.terms.layout) if Delay.is_learned(settings) else None
+        if self.delay is not None:
+            self.problem = self.delay.extend(
+                self.problem, self.saved.actuators if self.saved else {}
+            )
+
+    def model(self, theta: Array, uncertainties: Array, status: Status) -> Model:
+        count = self.terms.layout.size
+        model = super().model(theta[:count], uncertainties[:count], status)
+        return replace(model, actuators=self.delay.table(theta)) if self.delay else model
+
+    def with_actuators(self, theta: Array, actuators: Table) -> Array:
+        return self.delay.placed(theta, actuators) if self.delay else theta
 
     def check_known_payload(self, mass: float) -> None:
         if mass >= 0.0 and self.problem.loading is None:
@@ -125,9 +142,12 @@ class Mechanical(Equations):
         `theta` is the model in use, which gives `load`. An effort that `lacks_gravity` acted
         together with the URDF's gravity torque. A stuck joint may `creep` by this much more.
         """
-        lengths, q, v, a, impulse = strides
+        lengths, q, v, a, impulse, rate = strides
         layout, body, motors = self.terms.layout, self.body, self.motors
-        increments = np.empty((*q.shape, layout.own + layout.shared + 1))
+        width = layout.own + layout.shared
+        increments = np.empty((*q.shape, width + (rate is not None) + 1))
+        if rate is not None:
+            increments[..., width] = rate
         increments[..., -1] = effort = impulse / lengths
         load, context = 0.0 * effort, None
         if body is not None:
@@ -148,7 +168,7 @@ class Mechanical(Equations):
         increments[..., : layout.own] = terms.sum(axis=0) / len(_SUBSTEPS)
         if motors.labels:
             shared = motors.regressor(speeds, np.broadcast_to(a, speeds.shape))
-            increments[..., -1 - len(motors.labels) : -1] = shared.mean(axis=0)
+            increments[..., width - len(motors.labels) : width] = shared.mean(axis=0)
             slow |= motors.are_slow(v, slowest)
         increments *= lengths[:, :, None]
         background = np.abs(effort).sum(axis=0) * (_BACKGROUND_SHARE / len(effort))

@@ -6,11 +6,13 @@ from itertools import pairwise
 import numpy as np
 
 from spicl_ros.arrays import Array
+from spicl_ros.control.laws.feed_forward import FeedForward
 from spicl_ros.dynamics.actuators.shifter import Shifter
-from spicl_ros.dynamics.arm_parts.strides import Strider
+from spicl_ros.dynamics.arm_parts.delay import LateStrider
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.first_order import FirstOrder
 from spicl_ros.dynamics.mechanical import Mechanical
+from spicl_ros.identify.plan import Plan
 from spicl_ros.identify.stances import stand
 from spicl_ros.learning.pieces import finish
 from spicl_ros.learning.windows.window import Batch
@@ -39,10 +41,13 @@ def batches(
 ) -> Iterator[tuple[int, Batch | None]]:
     """Each batch with the sample that ends it. None marks a break in the samples.
 
-    `in_use` gives the θ from which an arm's `load` is taken.
+    `in_use` gives the θ from which an arm's `load` and the delays are taken.
     """
-    period, strider = equations.settings["memory.period"], Strider()
+    period, strider = equations.settings["memory.period"], LateStrider()
     actuators = equations.actuators if isinstance(equations, FirstOrder) else None
+    model = (
+        FeedForward(equations) if isinstance(equations, Mechanical) and equations.delay else None
+    )
     for first, end in runs(log.times):
         yield first, None
         shifter = actuators.shifter() if actuators else None
@@ -55,12 +60,15 @@ def batches(
             else times
         )
         edges = np.unique([*np.searchsorted(times, marks), len(times) - 1]) + first
-        for start, stop in pairwise(edges[edges < end].tolist()):
+        edges = edges[edges < end]
+        plan = Plan(log, model, edges) if model else None
+        for start, stop in pairwise(edges.tolist()):
             if log.is_shaken is not None and log.is_shaken[start : stop + 1].any():
                 yield stop, None
                 strider.restart()
                 continue
-            batch = _batch(log, equations, strider, shifter, slice(start, stop + 1), in_use())
+            rows = slice(start, stop + 1)
+            batch = _batch(log, equations, strider, shifter, plan, rows, in_use())
             if batch is not None:
                 yield stop, batch
 
@@ -68,8 +76,9 @@ def batches(
 def _batch(
     log: Log,
     equations: Equations,
-    strider: Strider,
+    strider: LateStrider,
     shifter: Shifter | None,
+    plan: Plan | None,
     rows: slice,
     theta: Array,
 ) -> Batch | None:
@@ -85,10 +94,13 @@ def _batch(
         return equations.batch(durations, positions, sent, True, is_held=log.effort_is_held)
     assert isinstance(equations, Mechanical)
     velocities = None if log.velocities is None else log.velocities[rows].astype(float)
-    strides = strider.add(durations, positions, velocities, efforts)
+    stand(log, equations, rows.start)
+    if plan is not None and velocities is not None:
+        velocities = plan.caught_up(rows, velocities)
+    timing = plan.timing(rows, theta) if plan else None
+    strides = strider.add(durations, positions, velocities, efforts, timing)
     if strides is None:
         return None
-    stand(log, equations, rows.start)
     lacks_gravity = equations.leaves_out_gravity and not log.effort_includes_gravity
     batch = finish(equations.batch(strides, theta, lacks_gravity, log.trusts_reversals))
     if is_free(log, equations):

@@ -9,6 +9,7 @@ import numpy as np
 
 from spicl_ros.arrays import Array
 from spicl_ros.dynamics.equations import Equations
+from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.dynamics.systems import make_equations
 from spicl_ros.errors import ConfigError, LogError
 from spicl_ros.identify.batches import batches, is_free, runs, usual_step
@@ -30,6 +31,7 @@ _MECHANICAL_WINDOW = 0.1
 _FEWEST_STEPS_PER_PERIOD = 2.0
 _STICTION_SHARE_OF_SPEED = 0.05
 _FAR_BETTER = 0.7
+_MOST_SHIFTS, _SETTLED_DELAY = 5, 0.0005
 _REVIEWS = 16
 _LONGEST_REVIEW_PERIOD = 20.0
 _NO_WINDOW = (
@@ -110,16 +112,13 @@ class _Fit(NamedTuple):
 def _best_fit(log: Log, equations: Equations, progress: Progress) -> _Fit:
     """Where a log can be read in two ways, the second is kept if it fits far better, or as well
     and with no delay."""
-    first = _shifted_fit(log, equations, progress)
     if equations.settings["system"] == "mechanical":
-        if not first.comparison.has_outliers:
-            return first
-        other = replace(log, trusts_reversals=False)
-    elif log.efforts is not None:
-        # Half a sample's shift shows in clean data, and a column's name may not tell.
-        other = replace(log, effort_is_held=not log.effort_is_held)
-    else:
+        return _mechanical_fit(log, equations, progress)
+    first = _shifted_fit(log, equations, progress)
+    if log.efforts is None:
         return first
+    # Half a sample's shift shows in clean data, and a column's name may not tell.
+    other = replace(log, effort_is_held=not log.effort_is_held)
     with contextlib.suppress(LogError):
         second = _shifted_fit(other, equations, progress)
         is_simpler = _is_late(first, equations) and not _is_late(second, equations)
@@ -129,15 +128,38 @@ def _best_fit(log: Log, equations: Equations, progress: Progress) -> _Fit:
     return first
 
 
+def _mechanical_fit(log: Log, equations: Equations, progress: Progress) -> _Fit:
+    """A joint that sticks as it turns round seems late, so a delay must show without that."""
+    first = _fit(log, equations, progress)
+    is_late = _is_late(first, equations)
+    if is_late or first.comparison.has_outliers:
+        with contextlib.suppress(LogError):
+            sliding = replace(log, trusts_reversals=False)
+            second = _shifted_fit(sliding, equations, progress)
+            if is_late or second.comparison.residual < _FAR_BETTER * first.comparison.residual:
+                return second
+    return first
+
+
 def _shifted_fit(log: Log, equations: Equations, progress: Progress) -> _Fit:
     """The log's first windows are formed before a delay is known, so they are formed again."""
     fit = _fit(log, equations, progress)
-    return _fit(log, equations, progress, fit.verdict.fitted) if _is_late(fit, equations) else fit
+    for _ in range(_MOST_SHIFTS * _is_late(fit, equations)):
+        before, fit = fit, _fit(log, equations, progress, fit.verdict.fitted)
+        if np.abs(_delays(fit, equations) - _delays(before, equations)).max() < _SETTLED_DELAY:
+            break
+    return fit
 
 
 def _is_late(fit: _Fit, equations: Equations) -> bool:
+    return bool(_delays(fit, equations).any())
+
+
+def _delays(fit: _Fit, equations: Equations) -> Array:
+    if isinstance(equations, Mechanical) and equations.delay:
+        return equations.delay.of(fit.verdict.fitted)
     actuation = equations.problem.actuation
-    return actuation is not None and bool(actuation.delays(fit.verdict.fitted).any())
+    return actuation.delays(fit.verdict.fitted) if actuation else np.zeros(1)
 
 
 def _fit(log: Log, equations: Equations, progress: Progress, known: Array | None = None) -> _Fit:
@@ -231,7 +253,10 @@ def _settings(log: Log, given: Mapping[str, object]) -> Settings:
         values["inputs"] = [f"u{number + 1}" for number in range(inputs)]
     if log.efforts is None:
         values["learn_actuators"] = False
-    settings = Settings(CONTROLLER, {**values, **given, "joints": log.joints})
+    values |= given
+    if system == "mechanical" and not log.effort_is_held:
+        values["learn_actuators"] = False
+    settings = Settings(CONTROLLER, {**values, "joints": log.joints})
     if len(settings.inputs()) != inputs and log.efforts is not None:
         raise LogError(f"{log.name}: has {inputs} efforts for {len(settings.inputs())} inputs")
     if system == "mechanical" and log.efforts is None:

@@ -19,6 +19,9 @@ from spicl_ros.learning.terms.residual import Residual, misfit
 from spicl_ros.learning.terms.search import Choice, Search
 from spicl_ros.model.status import Status
 
+_DELAY_SECONDS, _UNAFFORDABLE = 8.0, 1e6
+"""Over less motion, the ripple of an arm's gears can pass for a delay of 30 ms."""
+
 _GROWTH_BETWEEN_SEARCHES = 1.2
 """A thorough search is dear, and a memory that has grown by less seldom has another answer."""
 
@@ -203,9 +206,16 @@ class Fit:
         self._row_weights = np.where(heard, self._precisions, 0.0)
 
     def _choose(self, pace: Pace, thorough: bool) -> Work[Choice]:
-        total, prices = self.memory.total, self._problem.prices
+        total, prices = self.memory.total, self._with_delays(self._problem.prices)
         data = self._layout.gram(total.grams, self._row_weights)
         return self._search.run(data, prices, pace.gains.sparsity, total.counts.sum(), thorough)
+
+    def _with_delays(self, prices: Array) -> Array:
+        """An arm's delays keep their own price, and none enters a young memory."""
+        prices, last = prices.copy(), self._layout.last_places
+        must_wait = ~self._search.chosen[last] & (self.seconds < _DELAY_SECONDS)
+        prices[last] = self._problem.prices[last] * np.where(must_wait, _UNAFFORDABLE, 1.0)
+        return prices
 
     def _complete(self, theta: Array, pace: Pace) -> Work[Array]:
         """Add the terms that the search does not see."""

@@ -26,6 +26,7 @@ class Gains:
     def from_settings(cls, settings: Settings, problem: Problem) -> "Gains":
         """A list for Γ may end before the terms that were added later. They get its smallest."""
         unlisted = problem.actuation.places.size if problem.actuation else 0
+        unlisted += problem.layout.last_places.size
         given, size = settings["Gamma"], problem.layout.size - unlisted
         if isinstance(given, tuple) and len(given) == size - problem.added:
             adaptation = np.append(given, np.full(problem.added, min(given)))

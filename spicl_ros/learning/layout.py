@@ -15,25 +15,28 @@ class Layout:
 
     The regressor Y is mostly zeros, so it is kept compact: shape (rows, own + shared), where
     entry [r, c] multiplies θ[columns[r, c]]. The last `late` of each equation's own stand at the
-    end of θ, so that a library can grow and leave the others in their places.
+    end of θ, so that a library can grow and leave the others in their places. The `last` of the
+    shared stand after even those, and where nothing else is shared, each equation has its own.
     """
 
     rows: int
     own: int
     shared: int = 0
     late: int = 0
+    last: int = 0
 
     @property
     def size(self) -> int:
         """p, the length of θ."""
-        return self.rows * self.own + self.shared
+        return self.rows * self.own + self.shared * (1 if self._is_joined else self.rows)
 
     @cached_property
     def columns(self) -> Indices:
         rows, first = self.rows, self.rows * (self.own - self.late)
-        early, shared, late = np.split(np.arange(self.size), [first, first + self.shared])
-        parts = early.reshape(rows, -1), late.reshape(rows, -1), np.tile(shared, (rows, 1))
-        return np.hstack(parts)
+        ends = np.cumsum([first, self.shared - self.last, rows * self.late])
+        early, shared, late, last = np.split(np.arange(self.size), ends)
+        shared = np.tile(np.append(shared, last), (rows, 1)) if self._is_joined else last
+        return np.hstack([each.reshape(rows, -1) for each in (early, late, shared)])
 
     @cached_property
     def own_places(self) -> Indices:
@@ -44,17 +47,23 @@ class Layout:
     def shared_places(self) -> Indices:
         return self.columns[0, self.own :]
 
+    @cached_property
+    def last_places(self) -> Indices:
+        return np.unique(self.columns[:, self.own + self.shared - self.last :])
+
     def blocks(self) -> list[tuple[slice, Indices, "Layout"]]:
         """The groups of equations that share no coefficient: their rows, part of θ and layout."""
-        if self.shared:
+        if self._is_joined:
             return [(slice(0, self.rows), np.arange(self.size), self)]
-        single = Layout(1, self.own)
-        return [(slice(r, r + 1), places, single) for r, places in enumerate(self.own_places)]
+        single = Layout(1, self.own, self.last, last=self.last)
+        return [(slice(r, r + 1), places, single) for r, places in enumerate(self.columns)]
 
     def join(self, parts: Sequence[Array]) -> Array:
         """From an array for each of `blocks` to one in the order of θ."""
         joined = np.concatenate(parts)
-        return joined if self.shared or not self.late else joined[self._from_blocks]
+        return (
+            joined if self._is_joined or not (self.late or self.last) else joined[self._from_blocks]
+        )
 
     def total(self, compact: Array) -> Array:
         """Sum a compact array over the rows: (rows, own + shared) → (p,)."""
@@ -78,8 +87,12 @@ class Layout:
         return np.bincount(self._gram_places, weighted.ravel(), width**2).reshape(width, width)
 
     @cached_property
+    def _is_joined(self) -> bool:
+        return self.shared > self.last
+
+    @cached_property
     def _from_blocks(self) -> Indices:
-        return np.argsort(self.own_places.ravel())
+        return np.argsort(self.columns.ravel())
 
     @cached_property
     def _with_target(self) -> Indices:

@@ -14,7 +14,7 @@ def test_the_learned_effort_is_the_regressor_times_any_estimate():
     arm = Arm(shared_motors=["wrist_pitch - flange_roll"], library__terms=["load*v", "sin(q)"])
     model, random = FeedForward(arm.controller.equations), np.random.default_rng(0)
     theta = random.uniform(0.1, 0.5, len(arm.controller.theta))
-    model.use(theta)
+    model.use(arm.controller.equations.with_actuators(theta, {}))
     for speed in (1.0, 0.003):
         motion = random.uniform(-1, 1, (3, 6)) * [[1], [speed], [1]]
         dense = arm.controller.equations.terms.layout.dense(model.regressor(*motion))

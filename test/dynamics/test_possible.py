@@ -36,6 +36,7 @@ def assert_possible(model, reach=1.0):
         # The set is checked at 94 speeds, and may dip a little between two of them.
         assert (friction * v).min() >= -1e-3 * np.abs(friction * v).max() - 1e-12
         assert row.get("a", 0.0) >= 0
+        assert 0 <= model.actuators[joint]["delay"] <= 0.05
     payload = model.coefficients["payload"]
     mass = payload.get("mass", 0.0)
     assert 0 <= mass < 100
@@ -51,7 +52,7 @@ def equations():
 @settings(max_examples=200)
 @given(st.integers(0, 9999), st.integers(-2, 7))
 def test_any_estimate_is_brought_into_the_set_and_then_stays(equations, seed, power):
-    wild = 10.0**power * np.random.default_rng(seed).standard_normal(equations.terms.layout.size)
+    wild = 10.0**power * np.random.default_rng(seed).standard_normal(equations.problem.layout.size)
     theta = equations.problem.possible(wild)
     model = equations.model(theta, 0 * theta, "learning")
     assert_possible(model)
@@ -68,7 +69,8 @@ def test_a_real_machine_is_left_as_it_is(equations):
     table = Arm().plant.true_coefficients(0)
     table["elbow"] |= {"v": -0.2, "abs(v)": 0.1, "1": -1.0}
     table["payload"] |= {"mx": 0.015, "mz": 0.3, "Ixx": 0.06, "Ixz": -0.003}
-    theta = equations.terms.vector(table)
+    late = {joint: {"delay": 0.02} for joint in equations.joints}
+    theta = equations.with_actuators(equations.terms.vector(table), late)
     assert np.array_equal(equations.problem.possible(theta), theta)
 
 

@@ -29,7 +29,9 @@ def estimates(draw):
 
 def impose(controller, estimate):
     law = controller._law
-    theta = estimate(len(controller.theta))
+    equations = controller.equations
+    whole = equations.problem if controller.settings["system"] == "mechanical" else equations.terms
+    theta = estimate(whole.layout.size)
     type(law).use(law, theta)
     law.use = lambda *_: type(law).use(law, theta)
 

@@ -11,6 +11,9 @@ from spicl_ros.model.expression import parse
 from spicl_ros.model.formulas import Formulas
 from spicl_ros.model.model import PAYLOAD
 
+Motion = tuple[Array, Array, Array]
+"""q, v and a."""
+
 _USUAL = ("a", "v", "sign(v)", "sign(v)*exp(-10*abs(v))", "load", "abs(load)*sign(v)")
 
 
@@ -46,6 +49,9 @@ class FeedForward:
         self._zeros = [0.0] * self._layout.rows
         self._no_effort = np.zeros(self._layout.rows)
         self._rigid = len(self._body.labels) if self._body else 0
+        self._delay, self.delays = equations.delay, np.zeros(self._layout.rows)
+        """How late each joint's command acts."""
+        self._is_late = False
 
     def use(self, theta: Array) -> None:
         own, shared = theta[self._layout.own_places].T, theta[self._layout.shared_places]
@@ -58,6 +64,9 @@ class FeedForward:
         self._shared, self._of_motors = shared[: self._rigid], shared[self._rigid :]
         if self._body is not None:
             self._body.correct(self._shared)
+        if self._delay is not None:
+            self.delays = self._delay.of(theta)
+            self._is_late = any(self.delays.tolist())
 
     @property
     def mass(self) -> float:
@@ -99,6 +108,21 @@ class FeedForward:
         if self._of_others:
             shared = shared + self._others.each(q.tolist(), *variables, *self._of_others)
         return shared + list(map(_usual_terms, *variables, self._usual_by_joint))
+
+    def ahead(self, plan: Motion) -> Motion:
+        """With the velocity as it is when the command acts, since friction turns round at once.
+
+        The rest of the effort changes slowly, and the offset carries what that is late by.
+        """
+        if not self._is_late:
+            return plan
+        q, v, a = plan
+        return q, v + self.delays * a, a
+
+    def change(self, before: Motion, after: Motion) -> Array:
+        """Of the whole effort."""
+        known = self.known(*after) - self.known(*before)
+        return known + self.learned(*after) - self.learned(*before)
 
     def load(self, q: Array, v: Array, a: Array) -> Array:
         """The rigid body's effort with its payload, if any term depends on that, or else 0."""

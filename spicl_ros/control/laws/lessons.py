@@ -1,18 +1,23 @@
 """What a mechanical law's samples teach."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from spicl_ros.arrays import Array, Floats
+from spicl_ros.control.laws.feed_forward import FeedForward, Motion
 from spicl_ros.control.laws.samples import Samples, sample_type
-from spicl_ros.dynamics.arm_parts.strides import Strider
+from spicl_ros.dynamics.arm_parts.delay import LateStrider, Timing
 from spicl_ros.dynamics.mechanical import CREEP, Mechanical
 from spicl_ros.errors import ConfigError
 from spicl_ros.learning.pieces import Work
 from spicl_ros.learning.step.estimate import Drive
 from spicl_ros.learning.windows.window import Batch
 from spicl_ros.settings.settings import Settings
+
+_SETTLING_SECONDS = 1.0
+"""An arm that moves this long after its plan stopped is being moved by something else."""
 
 
 def learns_from_effort(settings: Settings) -> bool:
@@ -30,7 +35,7 @@ class Lessons:
         self.sample_type = sample_type(
             size, position=size, velocity=size, slip=size, lag=1, effort=size * reads_effort
         )
-        self._strider = Strider()
+        self._strider = LateStrider()
         self._gravity_evidence = 0.0
         self.impulse = np.zeros((0, size))
         """∫effort dt over each interval of the latest batch."""
@@ -49,7 +54,9 @@ class Lessons:
             effort = effort or [math.nan] * len(position)
         return [*position, *velocity, *slip, lag, *effort]
 
-    def batch(self, samples: Samples, theta: Array, should_rest: bool) -> Work[Batch | None]:
+    def batch(
+        self, samples: Samples, theta: Array, should_rest: bool, timing: Timing | None = None
+    ) -> Work[Batch | None]:
         """A joint that is slow, and not as planned, is taken to be stuck."""
         times, positions = samples["time"], samples["position"]
         efforts, lacks_gravity = samples["command"][:-1], self._equations.leaves_out_gravity
@@ -59,7 +66,7 @@ class Lessons:
             if lacks_gravity:
                 lacks_gravity = not self._includes_gravity(positions[-1], efforts - commands)
         velocities = None if samples["lag"].any() else samples["velocity"]
-        strides = self._strider.add(times[1:] - times[:-1], positions, velocities, efforts)
+        strides = self._strider.add(times[1:] - times[:-1], positions, velocities, efforts, timing)
         yield
         if strides is None:
             return None
@@ -70,7 +77,10 @@ class Lessons:
 
     def drive(self, samples: Samples, regressor: Array, damping: Array) -> Drive:
         """−∫Yᵀs dt, with this Y throughout."""
-        times, layout = samples["time"], self._equations.terms.layout
+        times, layout = samples["time"], self._equations.problem.layout
+        if layout.last:
+            # The tracking error does not move a delay.
+            regressor = np.concatenate([regressor, np.zeros((layout.rows, layout.last))], axis=1)
         slip = (times[1:] - times[:-1]) @ samples["slip"][1:]
         return Drive(
             layout.total(regressor * -slip[:, None]),
@@ -86,3 +96,38 @@ class Lessons:
         evidence = float(gravity @ (beyond_commands.mean(axis=0) - gravity / 2.0))
         self._gravity_evidence += evidence if np.isfinite(evidence) else 0.0
         return self.has_gravity()
+
+
+class Course:
+    """The plan that a law follows. It says when the arm should rest, and what a delay would do."""
+
+    def __init__(self, equations: Mechanical, model: FeedForward, lessons: Lessons) -> None:
+        self._model, self._lessons, self._learns_delay = model, lessons, bool(equations.delay)
+        self._every_joint = np.ones(len(equations.joints), dtype=bool)
+        self._rested = 0.0
+        self._plan: Motion | None = None
+        self._before: Motion | None = None
+        self.begin()
+
+    def begin(self) -> None:
+        """The next setpoint is a new one."""
+        self._goal: Floats = [0.0] * len(self._every_joint)
+
+    def note(self, goal: Floats, plan: Motion, elapsed: float) -> None:
+        """`goal` is the plan's position."""
+        self._rested = self._rested + elapsed if goal == self._goal else 0.0
+        self._goal, self._plan = goal, plan
+
+    def restart(self) -> None:
+        self._lessons.restart()
+        self._before = None
+
+    def batch(self, samples: Samples, theta: Array) -> Work[Batch | None]:
+        timing = None
+        if self._learns_delay and (plan := self._plan) is not None:
+            before, self._before = self._before or plan, plan
+            timing = Timing(self._model.delays, self._model.change(before, plan))
+        batch = yield from self._lessons.batch(samples, theta, self._rested > 0.0, timing)
+        if batch is not None and self._rested > _SETTLING_SECONDS:
+            return replace(batch, doubtful=self._every_joint, moving=False)
+        return batch

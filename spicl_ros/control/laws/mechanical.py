@@ -1,7 +1,6 @@
 """The Slotine–Li control law, with what is learned kept outside the loop."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from spicl_ros.control.laws.carrier import Carrier
 from spicl_ros.control.laws.feed_forward import FeedForward
 from spicl_ros.control.laws.feedback import Feedback
 from spicl_ros.control.laws.law import Tracking
-from spicl_ros.control.laws.lessons import Lessons, learns_from_effort
+from spicl_ros.control.laws.lessons import Course, Lessons, learns_from_effort
 from spicl_ros.control.laws.rotors import Rotors
 from spicl_ros.control.laws.samples import Samples
 from spicl_ros.control.laws.signals import Signals, read_setpoint
@@ -38,9 +37,6 @@ from spicl_ros.safety.states.leaps import Leaps
 from spicl_ros.safety.states.state import Measurement, State
 from spicl_ros.settings.settings import Settings
 
-_SETTLING_SECONDS = 1.0
-"""An arm that moves this long after its plan stopped is being moved by something else."""
-
 
 class MechanicalLaw:
     """effort = M·a_r + C·v_r + g − K·inertia·s + clip(Y(q_d, v_d, a_d)·θ̂) + clip(offset).
@@ -52,7 +48,7 @@ class MechanicalLaw:
 
     def __init__(self, equations: Mechanical, settings: Settings) -> None:
         self.equations = equations
-        size = self._size = len(equations.joints)
+        size = len(equations.joints)
         for joint in np.flatnonzero(equations.inertia <= 0.0)[:1]:
             raise ConfigError(
                 f"inertia: that of '{equations.joints[joint]}' is not known. Set urdf, inertia, "
@@ -75,13 +71,14 @@ class MechanicalLaw:
         self._rotors = Rotors(equations.inertia, is_given, equations.stiction_speed)
         self.give_way, self._ringing = GiveWay(size), Ringing(size)
         self._lessons = Lessons(equations, reads_effort)
+        self._course = Course(equations, self._model, self._lessons)
         self.touch = Touch(equations, self._model, self._lessons.has_gravity)
         self._contact_limit = ContactLimit(equations, self.touch)
         self.others = other_joints(equations, self._carrier, self._feedback)
         self.sample_type = self._lessons.sample_type
-        self._zeros = self._goal = [0.0] * size
+        self._zeros = [0.0] * size
         self._reckoning: Reckoning | None = None
-        self._elapsed = self._rested = self.burst_seconds = 0.0
+        self._elapsed = self.burst_seconds = 0.0
         self._is_proven = False
         self.tune(settings)
 
@@ -164,7 +161,8 @@ class MechanicalLaw:
         error = self._joints.encoders.error(q_d, q)
 
         now = self._feedback.signals(q, v, error, v_d, a_d)
-        desired = now.q_d, now.v_d, now.a_d
+        plan = now.q_d, now.v_d, now.a_d
+        desired = self._model.ahead(plan)
         learned = self._learned(*desired)
         modelled = self._model.known(now.q, now.v_mean, now.a_r) + learned
         if carrier.is_holding:
@@ -177,8 +175,7 @@ class MechanicalLaw:
         if self._rotors.is_in_use:
             self._find_rotors(command, slip, v)
 
-        self._rested = self._rested + self._elapsed if q_d == self._goal else 0.0
-        self._goal = q_d
+        self._course.note(q_d, plan, self._elapsed)
         fields = self._lessons.fields(q, v, slip, self._joints.encoders.lag, measured.effort)
         return command, error, fields
 
@@ -233,13 +230,10 @@ class MechanicalLaw:
         self._restart_guards()
 
     def restart(self) -> None:
-        self._lessons.restart()
+        self._course.restart()
 
     def batch(self, samples: Samples, theta: Array) -> Work[Batch | None]:
-        batch = yield from self._lessons.batch(samples, theta, should_rest=self._rested > 0.0)
-        if batch is not None and self._rested > _SETTLING_SECONDS:
-            return replace(batch, doubtful=np.ones(self._size, dtype=bool), moving=False)
-        return batch
+        return self._course.batch(samples, theta)
 
     def drive(self, samples: Samples) -> Drive:
         """With Y at the latest setpoint."""
@@ -295,6 +289,6 @@ class MechanicalLaw:
 
     def _restart_guards(self) -> None:
         self._obstacles.restart()
-        self._goal = self._zeros
+        self._course.begin()
         if self._gravity_check is not None:
             self._gravity_check.restart()

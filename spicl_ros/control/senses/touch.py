@@ -56,7 +56,7 @@ class Touch:
 
     def feel(self) -> Feeling | None:
         """None until commands have acted for long enough."""
-        recent = []
+        recent, delays = [], self.model.delays
         for sample in reversed(self._samples):
             recent.append(sample)
             if (seconds := recent[0][0] - sample[0]) >= _SECONDS - 1e-9:
@@ -67,7 +67,7 @@ class Touch:
         shares = np.diff(times) / seconds
         ends = np.array([(each.position, each.velocity) for each in (states[0], states[-1])])
         (q, v), a = ends.mean(axis=0), (ends[1, 1] - ends[0, 1]) / seconds
-        given = shares @ commands[:-1]
+        given = self._late(times, delays) if delays.any() else shares @ commands[:-1]
         if all(measured := [state.effort for state in states[1:]]):
             given = shares @ measured
             if self._body is not None and self._has_gravity():
@@ -80,6 +80,18 @@ class Touch:
             effort = self._through_gears(missing, q, v, a)
         effort, doubt = np.nan_to_num([effort, doubt], posinf=0.0, neginf=0.0)
         return Feeling(effort, doubt, q, v, a)
+
+    def _late(self, times: tuple[float, ...], delays: Array) -> Array:
+        """The mean of the commands that acted then. The oldest stands for any before it."""
+        sent, first = [], times[0] - delays.max()
+        for t, _, command in reversed(self._samples):
+            sent.append((t, command))
+            if t <= first:
+                break
+        starts, commands = map(np.array, zip(*reversed(sent), strict=True))
+        edges = np.clip(starts[:, None] + delays, times[0], times[-1])
+        edges[0] = times[0]
+        return (np.diff(edges, axis=0) * commands[:-1]).sum(axis=0) / (times[-1] - times[0])
 
     def _through_gears(self, missing: Array, q: Array, v: Array, a: Array) -> Array:
         """An external effort is a load too: it meets the torque constant, and adds friction."""

@@ -26,4 +26,4 @@ def as_controllers(settings: Settings) -> Settings:
     values = {name: settings[name] for name in SHARED[MONITOR]}
     # A motor's current carries gravity, whoever asked for it.
     values["driver_compensates_gravity"] &= settings["effort_unit"] == "torque"
-    return Settings(CONTROLLER, values)
+    return Settings(CONTROLLER, {**values, "learn_actuators": False})

@@ -12,13 +12,17 @@ _MOST_STRIDES = 25
 
 
 class Strides(NamedTuple):
-    """m strides: durations (m, 1), and of shape (m, n) the mean q, v and a, and ∫effort dt."""
+    """m strides: durations (m, 1), and of shape (m, n) the mean q, v and a, and ∫effort dt.
+
+    `rate`, shape (n,), is what a delay multiplies, if one is learned.
+    """
 
     durations: Array
     position: Array
     velocity: Array
     acceleration: Array
     impulse: Array
+    rate: Array | None = None
 
 
 class Strider:

@@ -126,6 +126,7 @@ class LoadedFit(Fit):
         prices, windows = self._problem.prices * ~loading.calibration, memory.total.counts.sum()
         if len(memory.episodes) > 1:
             prices = prices * np.where(loading.usual, _DISCOUNT, _SURCHARGE)
+        prices = self._with_delays(prices)
         choice = yield from self._search.run(data, prices, pace.gains.sparsity, windows, thorough)
         yield
         return (yield from self._calibrate(choice, pace))
