@@ -10,7 +10,7 @@ from spicl_ros.motion.helm import Helm
 from spicl_ros.safety.limits import Limits
 from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.shipped import find_config
-from spicl_ros.settings.table import PLANT
+from spicl_ros.settings.table import CONTROLLER, PLANT
 from spicl_ros.sim.loop import Simulation
 from spicl_ros.sim.truth import Truth
 from spicl_ros.sim.vehicles.teleoperator import Teleoperator
@@ -20,23 +20,27 @@ Overrides = dict[str, Any]
 TRUE = {"boat": ("inertia", [140.0, 220.0, 90.0]), "rover": ("response_time", [0.4, 0.3])}
 """What a user guesses, and its true value."""
 
-
 _SWELL = "0.4*sin(2*t)"
 _SEA = "0.2*(sin(0.9*t) + sin(1.43*t + 1) + sin(2.11*t + 4) + sin(2.9*t + 2) + sin(4.3*t))"
 _WALL = "(-200*{v})"
 
 
 class Trouble(NamedTuple):
-    """An acceleration of every axis, in which {v} is that axis's velocity."""
+    """An acceleration of every axis, in which {v} is that axis's velocity.
+
+    Meanwhile the motors have only this share of their `strength`.
+    """
 
     acceleration: str
     begins: float
     ends: float
+    strength: float = 1.0
 
     def of(self, name: str) -> Overrides:
         plant = configured(name, {}).settings(PLANT)
         lasting = f"step(t - {self.begins})*step({self.ends} - t)"
-        rows = zip(plant["dynamics"], plant["joints"], strict=True)
+        weakened = acting(name, f"{{u}}*(1 - {1.0 - self.strength}*{lasting})")
+        rows = zip(weakened["dynamics"], plant["joints"], strict=True)
         added = [f"{rate} + {self.acceleration.format(v=axis)}*{lasting}" for rate, axis in rows]
         return {"dynamics": added, "duration": self.ends + 30.0}
 
@@ -54,6 +58,8 @@ TROUBLES = {
     "weed or mud": Trouble("(-4*{v})", 30.0, 50.0),
     "current or slope": Trouble("0.5", 30.0, 50.0),
     "dragged along": Trouble("200*(0.4 - {v})", 30.0, 50.0),
+    "motors off": Trouble("0", 30.0, 50.0, strength=0.0),
+    "motors at 30%": Trouble("0", 30.0, 50.0, strength=0.3),
 }
 
 
@@ -81,7 +87,8 @@ class Voyage:
     def lurch(self, begin: float, end: float = np.inf) -> float:
         """The largest acceleration over 0.1 s."""
         velocities = self.velocities[(begin <= self.times) & (self.times < end)]
-        return float(np.abs(velocities[5:] - velocities[:-5]).max() / self.times[5])
+        steps = round(0.1 / self.times[1])
+        return float(np.abs(velocities[steps:] - velocities[:-steps]).max() / self.times[steps])
 
 
 def configured(name: str, overrides: Overrides) -> Configuration:
@@ -91,6 +98,45 @@ def configured(name: str, overrides: Overrides) -> Configuration:
 def guessing(name: str, factor: float) -> Overrides:
     parameter, values = TRUE[name]
     return {parameter: [factor * value for value in values]}
+
+
+def acting(name: str, effect: str) -> Overrides:
+    """Motors that turn a command {u}, whose limit is {most}, into this."""
+    configuration = configured(name, {})
+    rates, limits = configuration.settings(PLANT)["dynamics"], command_limits(name)
+    return {
+        "dynamics": [
+            rate.replace(f"u{number}", f"({effect.format(u=f'u{number}', most=most)})")
+            for number, (rate, most) in enumerate(zip(rates, limits, strict=True), 1)
+        ]
+    }
+
+
+def command_limits(name: str) -> list[float]:
+    return list(configured(name, {}).settings(CONTROLLER)["limits.command"])
+
+
+def flaws(name: str) -> dict[str, Overrides]:
+    """What the controller's equations have no room for, from start to end."""
+    shared = {
+        "saturates at 40% of the limit": acting(name, "max(min({u}, 0.4*{most}), -0.4*{most})"),
+        "dead band of 10%": acting(name, "{u} - max(min({u}, 0.1*{most}), -0.1*{most})"),
+        "half as strong in reverse": acting(name, "max({u}, 0.5*{u})"),
+        "lag 0.2 s": {"lag": 0.2},
+        "lag 0.5 s": {"lag": 0.5},
+        "delay 0.15 s": {"delay": 0.15},
+        "odometry at 10 Hz": {"rate": 10.0},
+    }
+    if name == "boat":
+        return shared | {"thrust is the command's square": acting(name, "{u}*abs({u})/{most}")}
+    grip = [
+        "max(min((u1 - vx)/0.4, 0.8), -0.8) - 0.25*sign(vx)",
+        "max(min((u2 - wz)/0.3, 2), -2) - 0.8*sign(wz)",
+    ]
+    return shared | {
+        "wheels slip by 30%": acting(name, "0.7*{u}"),
+        "little grip": {"dynamics": grip},
+    }
 
 
 def true_model(name: str) -> Model:
@@ -105,12 +151,13 @@ def worst_share(model: Model, truth: Model) -> float:
     return max(abs(found[axis][term] / true[axis][term] - 1.0) for axis, term in truth.terms)
 
 
-def sail(name: str, overrides: Overrides) -> Voyage:
+def sail(name: str, overrides: Overrides, silent: tuple[float, float] = (0.0, 0.0)) -> Voyage:
+    """No command is sent between the two times of `silent`."""
     simulation = Simulation(configured(name, overrides))
     controller = simulation.controller
 
     def step(t, state, velocity):
-        if velocity is not None:
+        if velocity is not None and not silent[0] <= t < silent[1]:
             controller.drive(t, velocity)
         return controller.step(t, state), state.position + controller.error
 
@@ -118,14 +165,15 @@ def sail(name: str, overrides: Overrides) -> Voyage:
 
 
 def sail_by_pi(name: str, overrides: Overrides, integral_gains: Any, feeds: bool = False) -> Voyage:
-    """A PI with our K, setpoint and limits, that knows the true mass or response time.
+    """A PI with our K, setpoint and limits, and our mass or response time.
 
     Its integral stops while the command is limited. A base also gets the setpoint itself. One that
     `feeds` forward adds the setpoint's acceleration.
     """
     simulation = Simulation(configured(name, overrides))
     settings, period = simulation.controller.settings, simulation.plant.period
-    scale, passes_on = np.array(TRUE[name][1]), name == "rover"
+    scale = settings.vector(TRUE[name][0], len(settings.joints()))
+    passes_on = name == "rover"
     helm, limits = Helm(settings), Limits(settings, np.full(len(scale), np.inf))
     integral = np.zeros(len(scale))
 
