@@ -13,11 +13,13 @@ class Rows:
     def __init__(self, width: int, exact: bool) -> None:
         self._width = width
         self._values = array.array("d" if exact else "f")
+        self._count = 0
 
     def __len__(self) -> int:
-        return len(self._values) // max(self._width, 1)
+        return len(self._values) // self._width if self._width else self._count
 
     def extend(self, rows: Array) -> None:
+        self._count += 0 if self._width else len(rows)
         with np.errstate(over="ignore"):
             self._values.frombytes(np.asarray(rows, dtype=self._values.typecode).tobytes())
 

@@ -1,5 +1,7 @@
 """Reading a ROS 2 or ROS 1 bag, with no ROS installed."""
 
+import contextlib
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -7,33 +9,37 @@ from typing import Any
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.errors import LogError, SpiclError, import_extra, quote, suggest
+from spicl_ros.errors import ConfigError, LogError, SpiclError, import_extra, quote, suggest
+from spicl_ros.logs.bags.storage import ZSTD_MAGIC, readable
+from spicl_ros.logs.joints import is_gripper
 from spicl_ros.logs.log import Choice, Log, Progress, check_size
 from spicl_ros.logs.rows import Rows
+from spicl_ros.logs.states import States
+from spicl_ros.model.urdf import driven_joints
 
 _STATE = "sensor_msgs/msg/JointState"
 _ARRAY = "std_msgs/msg/Float64MultiArray"
 _COMMAND_TYPES = (_ARRAY, "std_msgs/msg/Float64", _STATE)
-_FIELDS = ("position", "velocity", "effort")
+_STRING = "std_msgs/msg/String"
 _MESSAGES_SAMPLED = 200
 _PROGRESS_EVERY = 2000
-
-
-def is_bag(path: Path) -> bool:
-    return path.is_dir() or path.suffix in (".bag", ".db3", ".mcap") or path.name == "metadata.yaml"
 
 
 def read_bag(path: Path, choice: Choice, progress: Progress) -> Log:
     highlevel = import_extra("rosbags.highlevel", "bags", "reading a bag")
     typesys = import_extra("rosbags.typesys", "bags", "reading a bag")
-    if path.suffix != ".bag" and path.is_file() and (path.parent / "metadata.yaml").is_file():
-        has_one_file = len(list(path.parent.glob(f"*{path.suffix}"))) == 1
-        path = path.parent if has_one_file else path
+    name = (path.resolve().parent if path.name == "metadata.yaml" else path.resolve()).name
     try:
         # Older bags carry no message definitions, and these messages have never changed.
         types = typesys.get_typestore(typesys.Stores.LATEST)
-        with highlevel.AnyReader([path], default_typestore=types) as reader:
-            return _Bag(reader, progress).log(path.resolve().name, choice)
+        with (
+            readable(path) as storage,
+            highlevel.AnyReader(storage.paths, default_typestore=types) as reader,
+        ):
+            log = _Bag(reader, progress).log(name, choice)
+        log.notes += storage.notes
+        log.warnings += storage.warnings
+        return log
     except SpiclError:
         raise
     except Exception as error:  # Each storage format raises its own kinds.
@@ -49,21 +55,17 @@ class _Bag:
 
     def log(self, name: str, choice: Choice) -> Log:
         topic = self._state_topic(choice)
-        joints = choice.joints or self._joints(topic)
-        others = tuple(name for name in choice.others if name not in joints)
-        received, times, positions, velocities, efforts, *rest = self._joint_states(
-            topic, joints, others
-        )
-        if not len(times):
-            raise LogError(f"no message on {topic} has all of the joints {', '.join(joints)}")
-        log = Log(name, joints, times, positions, velocities, efforts)
-        log.others = dict(zip(others, rest, strict=True))
-        log.notes = [f"positions and velocities: {topic}", "time: its header stamps"]
-        if not np.ptp(times):
-            log.times, log.notes[1] = received, "time: when the bag received each message"
-            log.warnings.append(f"the header stamps on {topic} never change")
-        if choice.velocity == ("none",):
-            log.velocities = None
+        source, description, doubts = self._description(topic)
+        if description and not choice.others:
+            with contextlib.suppress(ConfigError):
+                choice = replace(choice, others=tuple(driven_joints(description)))
+        own_effort = () if choice.effort in (("effort",), (topic,)) else choice.effort
+        log, received = self._states(topic).log(name, replace(choice, effort=own_effort))
+        log.notes.insert(0, f"positions and velocities: {topic}")
+        log.description = description
+        log.notes += [f"{source} holds a description"] * bool(description)
+        log.notes += ["--rate is not used, since a bag has its times"] * bool(choice.rate)
+        log.warnings += doubts + self._other_machines(topic, log, choice)
         source = self._effort_topic(choice, topic, log)
         log.notes.append(f"effort: {source or 'none'}")
         if source != topic:
@@ -75,13 +77,46 @@ class _Bag:
         topics = [topic for topic, kind in self._types.items() if kind == _STATE]
         if choice.position and choice.position != ("position",):
             return self._topic("--position", choice.position[0], topics)
-        usual = [topic for topic in topics if topic.endswith("joint_states")] or topics
+        usual = [t for t in topics if set(choice.joints) <= set(self._joints(t))] or topics
+        usual = [t for t in usual if not all(map(is_gripper, self._joints(t)))] or usual
+        usual = [topic for topic in usual if topic.endswith("joint_states")] or usual
         if len(usual) != 1:
             raise LogError(
                 f"has {len(usual)} JointState topics; name one with --position. "
                 f"Its topics are {', '.join(self._types) or 'none'}"
             )
         return usual[0]
+
+    def _other_machines(self, states: str, log: Log, choice: Choice) -> list[str]:
+        """A warning for each further topic with joints, unless the user has chosen."""
+        warnings = []
+        for topic, kind in self._types.items():
+            if kind == _STATE and topic != states and not (choice.joints or choice.position):
+                known = {*log.joints, *log.others}
+                if new := [j for j in self._joints(topic) if j not in known and not is_gripper(j)]:
+                    warnings.append(
+                        f"left out {', '.join(new)}; to identify them, give --position {topic}"
+                    )
+        return warnings
+
+    def _description(self, states: str) -> tuple[str, str | None, list[str]]:
+        """The topic and last text of the URDF that has these joints, and a warning if none does."""
+        joints, found = set(self._joints(states)), []
+        topics = [t for t, k in self._types.items() if k == _STRING and t.endswith("description")]
+        for topic in topics:
+            *_, (_, message) = self._messages(topic)
+            with contextlib.suppress(ConfigError):
+                if shared := len(joints & set(driven_joints(message.data))):
+                    is_beside = topic.rpartition("/")[0] == states.rpartition("/")[0]
+                    found.append((shared, is_beside, topic, message.data))
+        if found:
+            return *max(found)[2:], []
+        topics = [topic for topic in topics if topic.endswith("robot_description")]
+        return (
+            "",
+            None,
+            [f"{topic} is no URDF of these joints, and is not used" for topic in topics],
+        )
 
     def _effort_topic(self, choice: Choice, states: str, log: Log) -> str:
         candidates = [topic for topic, kind in self._types.items() if kind in _COMMAND_TYPES]
@@ -118,52 +153,36 @@ class _Bag:
         for count, (connection, received, raw) in enumerate(self._reader.messages(connections)):
             if count % _PROGRESS_EVERY == 0:
                 self._progress(count / total)
+            if raw[:4] == ZSTD_MAGIC:
+                raise LogError("its messages are compressed, so it needs its metadata.yaml")
             seconds = (received - self._reader.start_time) * 1e-9
             yield seconds, self._reader.deserialize(raw, connection.msgtype)
 
-    def _joints(self, topic: str) -> tuple[str, ...]:
-        """Those of the publisher with the most, since a gripper may share the topic."""
+    def _joints(self, topic: str) -> list[str]:
+        """Those of its first messages."""
         messages = islice(self._messages(topic), _MESSAGES_SAMPLED)
-        return tuple(max((message.name for _, message in messages), key=len))
+        return list(dict.fromkeys(joint for _, message in messages for joint in message.name))
 
-    def _joint_states(
-        self, topic: str, joints: tuple[str, ...], others: tuple[str, ...] = ()
-    ) -> list[Array]:
-        """When each was received, its stamp, and its positions, velocities and efforts.
-
-        Then the position of each of the `others`, as any message has given it since the last.
-        """
+    def _states(self, topic: str) -> States:
         count = sum(c.msgcount for c in self._reader.connections if c.topic == topic)
-        check_size(count * (3 * len(joints) + len(others) + 1))
-        clocks = Rows(2, exact=True)
-        fields = [Rows(len(joints), exact=field == "position") for field in _FIELDS]
-        names, order, missing = None, [], np.full(len(joints), np.nan)
-        aside, heard = Rows(len(others), exact=False), np.full(len(others), np.nan)
+        check_size(count * (3 * len(self._joints(topic)) + 1))
+        states = States()
         for received, message in self._messages(topic):
-            if message.name != names:
-                names = message.name
-                order = [names.index(joint) for joint in joints if joint in names]
-                present = [place for place, joint in enumerate(others) if joint in names]
-                sources = [names.index(others[place]) for place in present]
-            if present and len(message.position) == len(message.name):
-                heard[present] = message.position[sources]
-            if len(order) == len(joints):
-                stamp = message.header.stamp.sec * 10**9 + message.header.stamp.nanosec
-                self._origin = stamp if self._origin is None else self._origin
-                clocks.extend(np.array([received, (stamp - self._origin) * 1e-9]))
-                for field, rows in zip(_FIELDS, fields, strict=True):
-                    values = getattr(message, field)
-                    rows.extend(values[order] if len(values) == len(message.name) else missing)
-                if others:
-                    aside.extend(heard)
-                    heard[:] = np.nan
-        return [*clocks.array().T, *(rows.array() for rows in fields), *aside.array().T]
+            stamp = message.header.stamp.sec * 10**9 + message.header.stamp.nanosec
+            self._origin = stamp if self._origin is None else self._origin
+            fields = (message.position, message.velocity, message.effort)
+            states.add(received, (stamp - self._origin) * 1e-9, message.name, fields)
+        return states
 
     def _commands(self, topic: str, log: Log, states_received: Array) -> Array:
         """The mean command from each state to the next."""
         size = len(log.joints)
         if self._types[topic] == _STATE:
-            received, times, _, _, values = self._joint_states(topic, log.joints)
+            try:
+                sent, received = self._states(topic).log("", Choice(joints=log.joints), "efforts")
+            except LogError as error:
+                raise LogError(f"{topic}: {error}") from None
+            times, values = np.zeros(1) if sent.warnings else sent.times, sent.positions
         else:
             clocks, rows = Rows(1, exact=True), Rows(size, exact=False)
             for seconds, message in self._messages(topic):
@@ -176,8 +195,6 @@ class _Bag:
                 rows.extend(message.data)
             received, times, values = clocks.array()[:, 0], np.zeros(1), rows.array()
             log.notes.append(f"{topic} is taken to be in the order {', '.join(log.joints)}")
-        if not len(values):
-            raise LogError(f"no message on {topic} has all of the joints")
         if not np.ptp(times):
             # With no stamp, a command is placed among the states by when the bag received it.
             times = np.interp(received, states_received, log.times)

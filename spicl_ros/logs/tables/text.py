@@ -1,4 +1,4 @@
-"""Reading a CSV or TSV log."""
+"""The numbers in a text file's columns."""
 
 import warnings
 from collections.abc import Iterator
@@ -11,108 +11,90 @@ import numpy as np
 
 from spicl_ros.arrays import Array
 from spicl_ros.errors import LogError, quote
-from spicl_ros.logs import cells
-from spicl_ros.logs.columns import Columns, choose_columns
-from spicl_ros.logs.dialect import Dialect, is_comment, split, title
-from spicl_ros.logs.log import Choice, Log, Progress, check_size
+from spicl_ros.logs.log import Progress, check_size
 from spicl_ros.logs.rows import Rows
-from spicl_ros.settings.text_file import open_text
+from spicl_ros.logs.tables import cells
+from spicl_ros.logs.tables.dialect import Dialect, is_comment, split, title
+from spicl_ros.logs.tables.header import Column
 
 LONGEST_LINE = 100_000
 _LINES_SAMPLED = 300
 _LINES_AT_ONCE = 5000
 
 
-def read_table(path: Path, choice: Choice, progress: Progress) -> Log:
-    size = max(path.stat().st_size, 1)
-    with open_text(path) as file:
-        lines = _lines(file)
-        sample = list(islice(lines, _LINES_SAMPLED))
-        dialect = Dialect.of(sample)
-        columns = choose_columns(dialect.titles, choice)
-        reader = _RowReader(dialect, columns, sample[dialect.first_row :])
-        widths = [
-            1,
-            *map(len, (columns.position, columns.velocity, columns.effort, columns.others)),
-        ]
-        times, positions, velocities, efforts, others = stores = [
-            Rows(width, exact=place < 2) for place, width in enumerate(widths)
-        ]
-        lines, before = chain(sample[dialect.first_row :], lines), dialect.first_row
+class Text:
+    """An open table. `sample` are its first lines of data."""
+
+    def __init__(self, path: Path, file: IO[str], fewest_columns: int = 2) -> None:
+        self._file, self._size = file, max(path.stat().st_size, 1)
+        self._lines = _lines(file)
+        first = list(islice(self._lines, _LINES_SAMPLED))
+        self.dialect = Dialect.of(first, fewest_columns)
+        self.sample = first[self.dialect.first_row :]
+        self.has_dates = False
+        self.notes: list[str] = []
+
+    def sampled_rows(self) -> list[list[str]]:
+        return [split(line, self.dialect.delimiter) for line in self.sample]
+
+    def chunks(self, width: int, progress: Progress) -> Iterator[tuple[list[str], int]]:
+        """Lines of data, with the count of those before them. `width` values of each are kept."""
+        lines, before = chain(self.sample, self._lines), self.dialect.first_row
         while chunk := list(islice(lines, _LINES_AT_ONCE)):
-            values = reader.read(chunk, before)
-            for store, part in zip(stores, np.hsplit(values, np.cumsum(widths[:-1])), strict=True):
-                store.extend(part)
+            yield chunk, before
             before += len(chunk)
-            done = min(file.buffer.tell() / size, 1.0) if file.seekable() else 1.0  # type: ignore[attr-defined]
+            read = self._file.buffer.tell() if self._file.seekable() else self._size  # type: ignore[attr-defined]
+            done = min(read / self._size, 1.0)
             # A file that is clearly on its way past the limit is refused at once.
-            check_size(len(times) * sum(widths) / (1.0 if done == 1.0 else 1.2 * done))
+            check_size(before * width / (1.0 if done == 1.0 else 1.2 * done))
             progress(done)
-    notes = columns.notes() + reader.notes()
-    seconds = times.array()[:, 0]
-    if not reader.has_stamps and columns.time.scale is None:
-        scale, unit = _guess_time_unit(seconds, columns.time.title)
-        notes[0] += f" (taken as {unit})" * (scale != 1.0)
-    else:
-        scale = 1.0 if reader.has_stamps else columns.time.scale or 1.0
-    finite = seconds[np.isfinite(seconds)]
-    return Log(
-        path.name,
-        columns.joints,
-        (seconds - (finite[0] if len(finite) else 0.0)) * scale,
-        positions.array(),
-        velocities.array() if columns.velocity else None,
-        efforts.array() if columns.effort else None,
-        columns.effort_is_held,
-        columns.system,
-        notes=notes,
-        warnings=columns.warnings(),
-        others=dict(zip(columns.others, others.array().T, strict=True)),
-    )
+
+    def read(self, groups: list[list[Column]], progress: Progress) -> list[Array]:
+        """An array for each group of columns: the times as written, then the rest in SI."""
+        columns = [column for group in groups for column in group]
+        scales = [1.0] * len(groups[0]) + [column.scale for column in columns[len(groups[0]) :]]
+        reader = _RowReader(self.dialect, columns, self.sample)
+        stores = [Rows(len(group), exact=place < 2) for place, group in enumerate(groups)]
+        ends = np.cumsum([len(group) for group in groups[:-1]])
+        for chunk, before in self.chunks(len(columns), progress):
+            parts = np.hsplit(reader.read(chunk, before) * np.array(scales), ends)
+            for store, part in zip(stores, parts, strict=True):
+                store.extend(part)
+        self.has_dates, self.notes = reader.has_stamps, reader.notes()
+        return [store.array() for store in stores]
 
 
 class _RowReader:
     """NumPy reads a chunk of plain numbers at once. Any other chunk is read cell by cell."""
 
-    def __init__(self, dialect: Dialect, columns: Columns, sample: list[str]) -> None:
+    def __init__(self, dialect: Dialect, columns: list[Column], sample: list[str]) -> None:
+        """Only the first of the `columns` may hold dates."""
         self._dialect = dialect
-        self._columns = [columns.time, *columns.signals]
-        self._places = [column.place for column in self._columns]
-        self._scales = np.array([1.0, *(column.scale for column in columns.signals)])
+        self._columns = columns
+        self._places = [column.place for column in columns]
         rows = [split(line, dialect.delimiter) for line in sample]
         used = [row[place] for row in rows for place in self._places if place < len(row)]
         times = [row[self._places[0]] for row in rows if self._places[0] < len(row)]
+        times = [cell for cell in times if not cells.is_blank(cell)]
         self.has_stamps = 2 * sum(map(cells.Stamps.matches, times)) > len(times)
         self._stamps = cells.Stamps()
-        self._decimal = self._decimal_mark(used)
+        self._decimal = decimal_mark(dialect, used)
         self._width = max(len(dialect.titles), max(self._places) + 1)
         self._skipped = 0
 
     def read(self, lines: list[str], before: int) -> Array:
-        """Shape (rows, 1 + signals), with NaN for blank cells. `before` counts earlier lines."""
+        """Shape (rows, columns), with NaN for blank cells. `before` counts earlier lines."""
         values = None if self.has_stamps else self._read_plain(lines)
         if values is None:
             rows = [self._read_row(line, before + place) for place, line in enumerate(lines, 1)]
             values = np.array([row for row in rows if row]).reshape(-1, len(self._places))
-        return values * self._scales
+        return values
 
     def notes(self) -> list[str]:
         notes = ["decimal commas"] if self._decimal == "," else []
         if self._skipped:
             notes.append(f"skipped {self._skipped} comments or repeated headers")
         return notes
-
-    def _decimal_mark(self, used: list[str]) -> str:
-        marks = cells.decimal_marks(used)
-        if len(marks) == 1:
-            return marks.pop()
-        commas = [cell for cell in used if "," in cell and not cells.Stamps.matches(cell)]
-        if marks or not commas or self._dialect.delimiter == ";":
-            return "," if commas and not marks else "."
-        raise LogError(
-            f"from line {self._dialect.first_row + 1} on, cannot tell whether the comma in "
-            f"{quote(commas[0])} is a decimal mark; save it with decimal points"
-        )
 
     def _read_plain(self, lines: list[str]) -> Array | None:
         delimiter, text = self._dialect.delimiter, "".join(lines)
@@ -161,26 +143,21 @@ class _RowReader:
         return values
 
 
+def decimal_mark(dialect: Dialect, used: list[str]) -> str:
+    marks = cells.decimal_marks(used)
+    if len(marks) == 1:
+        return marks.pop()
+    commas = [cell for cell in used if "," in cell and not cells.Stamps.matches(cell)]
+    if marks or not commas or dialect.delimiter == ";":
+        return "," if commas and not marks else "."
+    raise LogError(
+        f"from line {dialect.first_row + 1} on, cannot tell whether the comma in "
+        f"{quote(commas[0])} is a decimal mark; save it with decimal points"
+    )
+
+
 def _lines(file: IO[str]) -> Iterator[str]:
     for number, line in enumerate(iter(partial(file.readline, LONGEST_LINE + 1), ""), 1):
         if len(line) > LONGEST_LINE:
             raise LogError(f"line {number} is longer than the limit of {LONGEST_LINE} characters")
         yield line
-
-
-def _guess_time_unit(times: Array, name: str) -> tuple[float, str]:
-    """From the size of a Unix time, or else of the steps."""
-    start = times[np.isfinite(times)][:1000]
-    steps = np.abs(np.diff(start))
-    if not steps.any():
-        return 1.0, "s"
-    step = float(np.median(steps[steps > 0.0]))
-    for unit, scale in (("ns", 1e-9), ("us", 1e-6), ("ms", 1e-3), ("s", 1.0)):
-        if 5e8 < start[0] * scale < 5e9 and step * scale < 5.0 and step * scale > 5e-6:
-            return scale, unit
-    if step < 0.9 or step >= 2e5:
-        return (1.0, "s") if step < 0.9 else (1e-9, "ns")
-    raise LogError(
-        f"the times in {quote(name)} advance by {step:g}, in a unit that is not stated; "
-        f"give it, as in --time '{name} [ms]'"
-    )

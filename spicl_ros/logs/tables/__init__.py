@@ -1,0 +1,1 @@
+"""Text files: their layout, their cells, and what their columns mean."""
