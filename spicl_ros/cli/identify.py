@@ -10,7 +10,10 @@ from spicl_ros.cli import reading
 from spicl_ros.cli.terminal import coefficient_rows, print_table, print_warnings, progress_bar, say
 from spicl_ros.errors import ConfigError, ModelFileError
 from spicl_ros.identify.identification import Identification, described_joints, identify
+from spicl_ros.identify.urdf_copy import urdf_copy
+from spicl_ros.identify.urdf_parts.target import check_target, write_target
 from spicl_ros.model.model import Model
+from spicl_ros.model.status import Status
 from spicl_ros.settings.ros_arguments import assignments
 from spicl_ros.settings.settings import check_values
 from spicl_ros.settings.table import CONTROLLER
@@ -29,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--validate", type=Path, metavar="LOG", help="test on another recording")
     parser.add_argument("--save", type=Path, metavar="FILE", help="write a model_file")
+    parser.add_argument("--save-urdf", type=Path, metavar="FILE", help="write a URDF to simulate")
     parser.add_argument("--out", type=Path, metavar="DIR", help="write plots and report.html here")
 
 
@@ -37,6 +41,8 @@ def run(options: argparse.Namespace) -> dict[str, Any]:
     joints, others = parameters.get("joints", ()), described_joints(parameters)
     _check_save(options)
     common.make_out_folder(options)
+    if options.save_urdf is not None:
+        check_target(options.save_urdf, parameters, options.save)
     with progress_bar() as show:
         log = reading.read(options.log, options, lambda s: show(s, "reading"), joints, others)
         other = options.validate and reading.read(
@@ -62,6 +68,7 @@ def run(options: argparse.Namespace) -> dict[str, Any]:
         **({"validation_residual": found.validation.residual} if found.validation else {}),
         "warnings": found.warnings,
         "notes": found.notes,
+        **({"not_in_urdf": _save_urdf(options.save_urdf, found)} if options.save_urdf else {}),
     }
 
 
@@ -97,6 +104,18 @@ def _check_save(options: argparse.Namespace) -> None:
             Model.load(options.save)
         except ModelFileError:
             raise ConfigError(f"--save: {options.save} exists and is not a model file") from None
+
+
+def _save_urdf(file: Path, found: Identification) -> list[str]:
+    text, left_out = urdf_copy(found.equations, found.model, file.parent)
+    write_target(file, text)
+    say(
+        "\n  ".join([f"Saved {file}" + ". It does not hold:" * bool(left_out), *left_out]),
+        stderr=True,
+    )
+    if found.model.status is Status.POOR_FIT:
+        print_warnings([f"{file} holds a poor fit, and may be further off than the original"])
+    return left_out
 
 
 def _print(found: Identification) -> None:

@@ -1,9 +1,6 @@
 """The model file: versioned YAML that people can read and edit."""
 
 import math
-import os
-import secrets
-import shutil
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -13,6 +10,7 @@ import yaml
 from spicl_ros.errors import ConfigError, ModelFileError, quote, suggest
 from spicl_ros.model.status import Status
 from spicl_ros.settings.table import CONTROLLER, TABLES
+from spicl_ros.settings.text_file import write_whole
 from spicl_ros.settings.yaml_text import read_yaml
 
 FORMAT = "spicl_ros model"
@@ -31,7 +29,6 @@ _REQUIRED = ("format", "version", "system", "coefficients", "joints")
 
 
 def write(path: Path, fields: Mapping[str, Any]) -> None:
-    """Write beside the file and rename, so that a crash leaves the old one whole."""
     document = {
         "format": FORMAT,
         "version": VERSION if fields["factors"] or fields["actuators"] else 1,
@@ -47,19 +44,8 @@ def write(path: Path, fields: Mapping[str, Any]) -> None:
         document["factors"] = {joint: float(value) for joint, value in fields["factors"].items()}
     text = yaml.safe_dump(document, sort_keys=False, allow_unicode=True)
     text += yaml.safe_dump({"joints": list(fields["joints"])}, default_flow_style=None)
-    target = path.resolve()
-    draft = target.parent / f".{target.name}.{secrets.token_hex(4)}"
     try:
-        try:
-            with draft.open("x", encoding="utf-8") as file:
-                file.write(text)
-                file.flush()
-                os.fsync(file.fileno())
-            if target.is_file():
-                shutil.copymode(target, draft)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        write_whole(path, text)
     except OSError as error:
         raise ModelFileError(f"{path}: cannot be written: {error.strerror}") from None
 

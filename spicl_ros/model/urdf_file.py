@@ -19,8 +19,7 @@ _ARGUMENT = re.compile(r"\s+([\w.-]+):=")
 
 def read_urdf(value: str) -> str:
     """`value` is as on xacro's command line: a file, and then any arguments, each NAME:=VALUE."""
-    file, *words = _ARGUMENT.split(value.strip())
-    path = Path(os.path.expanduser(resolve(file)))
+    path, words = urdf_path(value), _ARGUMENT.split(value.strip())[1:]
     is_xacro = ".xacro" in path.name.lower()
     text = _read(path, hint="; arguments are written NAME:=VALUE" * (is_xacro and "=" in path.name))
     if words and not is_xacro:
@@ -29,6 +28,11 @@ def read_urdf(value: str) -> str:
         return text
     pairs = zip(words[::2], words[1::2], strict=True)
     return _expand(path, {name: resolve(_unquoted(word), path) for name, word in pairs})
+
+
+def urdf_path(value: str) -> Path:
+    """The file that `read_urdf` reads."""
+    return Path(os.path.expanduser(resolve(_ARGUMENT.split(value.strip())[0])))
 
 
 def check_size(text: str | bytes) -> None:

@@ -39,7 +39,7 @@ def expand(path: str, arguments: dict[str, str], packages: dict[str, str]) -> di
     # xacro's own look-up needs a sourced ROS, and it has no other way to be given one.
     substitution_args._eval_find = substitution_args._eval_dict["find"] = find
     try:
-        urdf = xacro.process_file(path, mappings=given).toxml()
+        urdf = xacro.process_file(path, mappings=given).toprettyxml(indent="  ")
         return {"urdf": urdf, "arguments": sorted(map(str, given.asked))}
     except Exception as error:  # An expression may raise anything.
         file = (xacro.filestack or [path])[-1]

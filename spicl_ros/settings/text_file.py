@@ -2,6 +2,9 @@
 
 import codecs
 import io
+import os
+import secrets
+import shutil
 from pathlib import Path
 from typing import IO
 
@@ -29,6 +32,22 @@ def open_text(path: Path) -> IO[str]:
     file = path.open("rb")
     start = file.peek(256)[:256]
     return io.TextIOWrapper(file, _encoding(start), _LEGACY)
+
+
+def write_whole(path: Path, text: str) -> None:
+    """Write beside the file and rename, so that a crash leaves the old one whole."""
+    target = path.resolve()
+    draft = target.parent / f".{target.name}.{secrets.token_hex(4)}"
+    try:
+        with draft.open("x", encoding="utf-8") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.is_file():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def _encoding(start: bytes) -> str:
