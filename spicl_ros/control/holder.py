@@ -15,6 +15,7 @@ from spicl_ros.safety.states.intake import Intake
 from spicl_ros.safety.states.state import Measurement, State
 from spicl_ros.settings.settings import Settings
 from spicl_ros.settings.table import CONTROLLER, SHARED, WATCHDOG
+from spicl_ros.settings.vehicle import is_vehicle
 
 
 class Holder:
@@ -29,7 +30,7 @@ class Holder:
         self._intake, self._hold = Intake(self._law), make_hold(self._law)
         self._measured: Measurement | None = None
         self.last_command: Array | None = None
-        self._is_anothers = False
+        self._is_anothers, self._is_vehicle = False, is_vehicle(settings)
         self._driver_adds_gravity: bool | None = None
 
     @property
@@ -76,6 +77,9 @@ class Holder:
         self._law.let_go()
 
     def hold(self) -> Array:
+        """A vehicle gets zero: whoever ends its controller expects the thrusters to stop."""
+        if self._is_vehicle:
+            return self.blind(self._intake.elapsed)
         assert self._measured is not None
         previous, elapsed = self._take_last_command(), self._intake.elapsed
         self.last_command = self._hold.command(

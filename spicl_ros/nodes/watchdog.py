@@ -12,6 +12,7 @@ from std_msgs.msg import Bool, Empty, String
 from spicl_ros.arrays import Array
 from spicl_ros.control.diagnostics import Level
 from spicl_ros.control.holder import Holder
+from spicl_ros.dynamics.terms import Table
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.base.process import run_node
 from spicl_ros.nodes.peers.forward import ForwardController
@@ -25,7 +26,7 @@ from spicl_ros.nodes.topics.messages import (
     CommandWriter,
     JointReader,
 )
-from spicl_ros.nodes.topics.model_messages import status, values_of
+from spicl_ros.nodes.topics.model_messages import read_table, status
 from spicl_ros.nodes.topics.raw import Unread
 from spicl_ros.nodes.topics.states import BLIND_PERIOD, StateFeed
 from spicl_ros.safety.states.state import State
@@ -61,10 +62,15 @@ class WatchdogNode(ConfiguredNode):
         self._untold_cause = ""
         command_type = COMMAND_TYPES[settings["command_message"]]
         self._heard_commands = Unread(command_type, self._use_command)
-        self._heard_models = Unread(DiagnosticArray, self._use_model)
+        self._heard_models = Unread(DiagnosticArray, lambda m: self._use_model("coefficients", m))
+        self._heard_actuators = Unread(DiagnosticArray, lambda m: self._use_model("actuators", m))
+        self._model: dict[str, Table] = {"coefficients": {}, "actuators": {}}
         self.create_subscription(command_type, "commands", self._on_command, STATES_QOS, raw=True)
         self.create_subscription(
             DiagnosticArray, f"{CONTROLLER}/coefficients", self._on_model, LATCHED_QOS, raw=True
+        )
+        self.create_subscription(
+            DiagnosticArray, f"{CONTROLLER}/actuators", self._on_actuators, LATCHED_QOS, raw=True
         )
         self.create_subscription(Bool, GRAVITY_TOPIC, self._on_gravity, LATCHED_QOS)
         self._states: StateFeed = StateFeed(self, self._on_state, self._holder.other_joints)
@@ -125,6 +131,7 @@ class WatchdogNode(ConfiguredNode):
 
     def _catch_up(self) -> None:
         self._heard_models.catch_up()
+        self._heard_actuators.catch_up()
         self._heard_commands.catch_up()
 
     def _silence(self) -> float:
@@ -192,9 +199,14 @@ class WatchdogNode(ConfiguredNode):
         if not self._holding:
             self._heard_models.add(data)
 
-    def _use_model(self, message: Any) -> None:
-        rows = {entry.name: values_of(entry).items() for entry in message.status}
-        self._holder.use({name: {t: float(v) for t, v in row} for name, row in rows.items()})
+    def _on_actuators(self, data: bytes) -> None:
+        if not self._holding:
+            self._heard_actuators.add(data)
+
+    def _use_model(self, part: str, message: Any) -> None:
+        self._model[part] = read_table(message.status)
+        if self._model["coefficients"]:
+            self._holder.use(**self._model)
 
     def _on_release(self, _: Any) -> None:
         if self._holding:
@@ -207,7 +219,8 @@ class WatchdogNode(ConfiguredNode):
         self._pulses.publish(Empty())
         if self._untold_cause:
             cause, self._untold_cause = self._untold_cause, ""
-            self.get_logger().warning(f"{cause}: holding until the controller is enabled")
+            deed = "commanding zero" if is_vehicle(self.settings) else "holding"
+            self.get_logger().warning(f"{cause}: {deed} until the controller is enabled")
 
     def _publish_diagnostics(self) -> None:
         mode = "holding" if self._holding else "idle" if self._commanded_at is None else "watching"

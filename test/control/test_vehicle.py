@@ -117,7 +117,7 @@ def test_each_machine_takes_only_its_own_kind_of_setpoint():
 
 
 @pytest.mark.parametrize("values", [BASE, HULL], ids=["twist", "wrench"])
-def test_a_hold_is_zero_velocity_for_the_controller_and_the_watchdog(values):
+def test_a_hold_is_zero_velocity_and_the_watchdogs_command_is_zero(values):
     faulted, holder = controller(values), Holder(Settings(WATCHDOG, values))
     moving = State([1.0, -0.5])
     faulted.step(0.0, moving)
@@ -125,7 +125,7 @@ def test_a_hold_is_zero_velocity_for_the_controller_and_the_watchdog(values):
     holder.observe(STEP, moving)
     braking = [0.0, 0.0] if values is BASE else [-400.0, 100.0]
     assert faulted.step(STEP, moving) == pytest.approx(braking, rel=0.1)
-    assert holder.hold() == pytest.approx(braking, rel=0.1)
+    assert holder.hold().tolist() == [0.0, 0.0]
 
 
 def test_with_no_states_the_command_is_zero_at_once_whatever_its_rate_limit():

@@ -6,7 +6,9 @@ from spicl_ros import Model
 
 pytest.importorskip("rclpy")
 from diagnostic_msgs.msg import DiagnosticArray
+from sensor_msgs.msg import JointState
 
+from spicl_ros.nodes.base.transport import avoid_shared_memory
 from spicl_ros.nodes.topics.messages import LATCHED_QOS
 
 TRUE = {"x1": {"x1": -1, "x2": -1}, "x2": {"x1": -0.5, "x2^2": -0.5, "x1^2*x2": -0.5}}
@@ -85,3 +87,27 @@ def test_two_robots_in_two_namespaces_keep_to_themselves(graph):
     graph.wait(lambda: latest(topics["left"]) == close_to(TRUE, 1e-4))
     graph.wait(lambda: latest(topics["right"]) == close_to(other, 1e-4))
     assert graph.get("K", "right/spicl_controller") == 10
+
+
+def test_a_weak_actuator_is_reported_and_the_watchdog_allows_for_it(graph, tmp_path):
+    weak, file = {"x": {"gain": 0.7, "delay": 0.02}}, tmp_path / "model.yaml"
+    Model("first_order", ("x",), {"x": {"1": 2.0, "x": -1.0}}, actuators=weak).save(file)
+    actuators = graph.listen(DiagnosticArray, "spicl_controller/actuators", LATCHED_QOS)
+    diagnostics = graph.listen(DiagnosticArray, "/diagnostics")
+    commands = graph.listen(JointState, "commands")
+    states = graph.node.create_publisher(JointState, "joint_states", 10)
+    graph.node.create_timer(0.02, lambda: states.publish(JointState(name=["x"], position=[0.5])))
+    common = {"joints": "[x]", "limits.state_timeout": 0.0, "environment": avoid_shared_memory()[0]}
+    # Only the controller has the file.
+    graph.start("watchdog", "sim", **common, timeout=0.5)
+    controller = graph.start("controller", "sim", **common, model_file=file, learn=False)
+    graph.wait(lambda: latest(actuators) == close_to(weak, 1e-9))
+    shown = f"{graph.namespace[1:]}/spicl_controller actuator: x", "gain 0.700, delay 20.0 ms"
+    graph.wait(lambda: shown in [(s.name, s.message) for each in diagnostics for s in each.status])
+
+    graph.wait(lambda: graph.health("watchdog").get("readiness") == "ready")
+    controller.process.kill()
+    graph.wait_for_mode("holding", "watchdog")
+    commands.clear()
+    graph.wait(lambda: commands)
+    assert commands[-1].effort[0] == pytest.approx(-(2.0 - 0.5) / 0.7, rel=0.01)

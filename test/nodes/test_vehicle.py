@@ -142,7 +142,7 @@ def test_a_base_is_driven_by_either_type_and_by_no_stale_or_bad_message(graph):
     assert node.process.wait(60) == 0
 
 
-def test_the_watchdog_brakes_a_boat_unless_the_controller_has_let_it_go(graph):
+def test_a_boats_command_is_zero_however_its_controller_stops(graph):
     boat = Vehicle(graph, Wrench)
     boat.velocity = 0.1
     common = {"command_message": "wrench", "environment": avoid_shared_memory()[0]}
@@ -161,18 +161,22 @@ def test_the_watchdog_brakes_a_boat_unless_the_controller_has_let_it_go(graph):
         drive()
         assert graph.set("enabled", False).successful
         boat.check_that_it_is_let_go()
+        graph.wait(lambda: "cmd_vel: set enabled to follow it" in controller.output)
 
         drive()
         controller.process.send_signal(signal.SIGSTOP)
-        boat.wait_for(-1)
+        boat.check_that_it_rests()
         controller.process.send_signal(signal.SIGCONT)
         graph.wait(lambda: "the watchdog holds the vehicle" in controller.output)
-        boat.wait_for(-1)
+        boat.check_that_it_rests()
 
         drive()
         controller.process.kill()
-        boat.wait_for(-1)
+        boat.check_that_it_rests()
+    assert "commanding zero until the controller is enabled" in watchdog.output
     watchdog.process.send_signal(signal.SIGINT)
+    graph.wait(lambda: watchdog.process.poll() is not None)
+    graph.spin(0.1)
     boat.check_that_it_is_let_go()
 
 

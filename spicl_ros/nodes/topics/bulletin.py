@@ -12,7 +12,12 @@ from spicl_ros.control.model_news import ConditionNews, ModelNews
 from spicl_ros.control.monitor import Monitor
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.topics.messages import LATCHED_QOS, to_stamp
-from spicl_ros.nodes.topics.model_messages import coefficient_statuses, model_statuses, status
+from spicl_ros.nodes.topics.model_messages import (
+    actuator_statuses,
+    coefficient_statuses,
+    model_statuses,
+    status,
+)
 from spicl_ros.nodes.topics.plots import NamedTheta
 
 SIGNAL_PERIOD, REPORT_PERIOD = 0.05, 0.25
@@ -28,6 +33,9 @@ class Bulletin:
         self._name = node.get_fully_qualified_name().lstrip("/")
         self._theta = node.create_publisher(Float64MultiArray, "~/theta", 10)
         self._coefficients = node.create_publisher(DiagnosticArray, "~/coefficients", LATCHED_QOS)
+        self._actuators = None
+        if learner.model.actuators and learner.model.system == "first_order":
+            self._actuators = node.create_publisher(DiagnosticArray, "~/actuators", LATCHED_QOS)
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._news, self._conditions = ModelNews(learner.model), ConditionNews()
         labels = learner.equations.terms.labels
@@ -42,6 +50,9 @@ class Bulletin:
         message = DiagnosticArray(status=coefficient_statuses(model))
         message.header.stamp = to_stamp(self._learner.time or 0.0)
         self._coefficients.publish(message)
+        if self._actuators is not None:
+            message.status = actuator_statuses(model)
+            self._actuators.publish(message)
         if self._news.is_news(model, time.monotonic(), self._node.settings):
             self._node.get_logger().info(f"the model has {len(model.terms)} terms:\n{model}")
 

@@ -26,6 +26,18 @@ def coefficient_statuses(model: Model) -> list[Any]:
     return [status(name, model.equation(name), row) for name, row in model.coefficients.items()]
 
 
+def actuator_statuses(model: Model, prefix: str = "") -> list[Any]:
+    """One per input: its name, and its gain and delay."""
+    return [
+        status(prefix + name, f"gain {each['gain']:.3f}, delay {1e3 * each['delay']:.1f} ms", each)
+        for name, each in model.actuators.items()
+    ]
+
+
+def read_table(statuses: list[Any]) -> dict[str, dict[str, float]]:
+    return {entry.name: {p.key: float(p.value) for p in entry.values} for entry in statuses}
+
+
 def model_statuses(model: Model, node: str) -> list[Any]:
     """For /diagnostics, under the node's name: the same with uncertainties, then each actuator."""
     statuses = []
@@ -33,10 +45,7 @@ def model_statuses(model: Model, node: str) -> list[Any]:
         spreads = model.uncertainties.get(name, {})
         values = {**row, **{term + _UNCERTAINTY: spread for term, spread in spreads.items()}}
         statuses.append(status(f"{node}: {name}", model.equation(name), values))
-    for name, each in model.actuators.items():
-        text = f"gain {each['gain']:.3f}, delay {1e3 * each['delay']:.1f} ms"
-        statuses.append(status(f"{node}{_ACTUATOR}{name}", text, each))
-    return statuses
+    return statuses + actuator_statuses(model, node + _ACTUATOR)
 
 
 def read_model(statuses: list[Any], node: str) -> dict[str, Any]:

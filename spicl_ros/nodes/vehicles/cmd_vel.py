@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from spicl_ros.control.controller import Controller
+from spicl_ros.control.modes import Mode
 from spicl_ros.errors import ConfigError, TrajectoryError
 from spicl_ros.motion.stop_latch import StopLatch
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
@@ -19,6 +20,7 @@ from spicl_ros.nodes.vehicles.either_twist import EitherTwist
 CMD_VEL = "cmd_vel"
 
 _STOPPED = "it was stopped; pause it, or call ~/clear_fault"
+_DISABLED = "set enabled to follow it"
 _WARNING_SECONDS = 2.0
 
 
@@ -74,6 +76,8 @@ class CmdVel:
         if now is None:
             return
         is_stopped = self._latch.ignores(now)
+        if controller.mode is Mode.DISABLED:
+            self._refuse(_DISABLED)
         if controller.mode not in FOLLOWING or self._stands_by:
             return
         header = getattr(message, "header", None)
@@ -85,11 +89,13 @@ class CmdVel:
             sent_at = stamp if is_piece else now - self._age(stamp, now)
             controller.drive(sent_at, read_axes(message, controller.joints))
         except TrajectoryError as error:
-            self._refusal = f"ignored {self._twists.name}: {error}"
-            self._refused_at = time.monotonic()
+            self._refuse(str(error))
         else:
             self._sent_at = sent_at
             self._on_taken(is_piece)
+
+    def _refuse(self, reason: str) -> None:
+        self._refusal, self._refused_at = f"ignored {self._twists.name}: {reason}", time.monotonic()
 
     def _age(self, stamp: float, now: float) -> float:
         """By the clock that is nearest to the stamp: the odometry's, the node's or the wall's.
