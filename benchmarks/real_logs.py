@@ -1,7 +1,6 @@
 """Public logs of three real arms, in joint space and SI units."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -52,11 +51,6 @@ def panda(folder: Path) -> Recording:
 
 
 RECORDINGS: dict[str, Callable[[Path], Recording]] = {"TX40": tx40, "TIAGo": tiago, "Panda": panda}
-
-
-def part(log: Log, rows: np.ndarray) -> Log:
-    cut = {name: getattr(log, name)[rows] for name in ("times", "positions", "efforts")}
-    return replace(log, **cut, others={name: each[rows] for name, each in log.others.items()})
 
 
 def _table(file: Path) -> np.ndarray:

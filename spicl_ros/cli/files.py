@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from spicl_ros.arrays import Array
 from spicl_ros.cli import plots
+from spicl_ros.cli.findings import payload_rows, residual_rows
 from spicl_ros.cli.report import gain_rows, report
 from spicl_ros.cli.terminal import Rows, coefficient_rows
 from spicl_ros.cli.units import Units, with_unit
@@ -54,7 +55,7 @@ def write_run(folder: Path, simulation: Simulation, run: Run, truth: Truth) -> N
         true_theta[run.labels.index(_MASS)] = 0.0
     else:
         theta = equations.with_actuators(run.thetas[-1], run.model.actuators)
-        fit = Trace.of(log, equations, theta).compare(theta)
+        fit = Trace.of(log, equations, theta).compare(log.name, equations.problem, theta)
     history = plots.coefficients(run.labels, run.theta_times, run.thetas, true_theta, units)
     errors = plots.error_norms(run, truth.theta if truth.complete else None, units)
     figures |= {
@@ -62,7 +63,7 @@ def write_run(folder: Path, simulation: Simulation, run: Run, truth: Truth) -> N
         "commands": ("Commands", plots.commands(run, _command_limits(equations), units)),
         "errors": ("Error norms", errors),
         "coefficients": ("Coefficients over time", history),
-        **_model_figures(log, equations, run.thetas[-1], fit, None),
+        **_model_figures([log], equations, run.thetas[-1], fit, None),
     }
     is_poor = run.fault or run.model.status in (Status.POOR_FIT, Status.POORLY_EXCITED)
     page = report(
@@ -106,26 +107,25 @@ def _payload_figure(simulation: Simulation, run: Run) -> Figures:
     return {"payload": ("Payload", plots.payload(run.theta_times, weighed, true))}
 
 
-def write_identification(folder: Path, log: Log, found: Identification) -> None:
-    labels, units = (
-        found.equations.terms.labels,
-        Units(found.equations, not is_free(log, found.equations)),
-    )
+def write_identification(folder: Path, found: Identification) -> None:
+    equations, labels = found.equations, found.equations.terms.labels
+    units = Units(equations, not is_free(found.logs[0], equations))
     _write_thetas(folder, labels, found.theta_times, found.thetas)
-    figures = _model_figures(log, found.equations, found.thetas[-1], found.fit, found.validation)
+    figures = _model_figures(found.logs, equations, found.thetas[-1], found.fit, found.validation)
     history = plots.coefficients(labels, found.theta_times, found.thetas, None, units)
     figures["coefficients"] = ("Coefficients over time", history)
     residuals = [
         f"residual on {c.name}: {c.residual:.2%}" for c in (found.fit, found.validation) if c
     ]
     page = report(
-        f"Identification from {log.name}",
+        f"Identification from {found.fit.name}",
         [f"status: {found.model.status}", *residuals, *found.notes, units.note],
         found.warnings,
         str(found.model),
         _with_units(coefficient_rows(found.model), units),
         gain_rows(found.equations.settings, _LOG_GAINS),
         _write_figures(folder, figures),
+        {"Residuals": residual_rows(found), "Payloads": payload_rows(found.payloads)},
     )
     (folder / "report.html").write_text(page, encoding="utf-8")
 
@@ -145,18 +145,22 @@ def write_sweep(folder: Path, rows: Rows, trials: Sequence[Trial], equations: Eq
 
 
 def _model_figures(
-    log: Log, equations: Equations, theta: Array, fit: Comparison | None, other: Comparison | None
+    logs: Sequence[Log],
+    equations: Equations,
+    theta: Array,
+    fit: Comparison | None,
+    other: Comparison | None,
 ) -> Figures:
-    units = Units(equations, not is_free(log, equations))
+    units = Units(equations, not is_free(logs[0], equations))
     figures = {
         name: (f"{heading}: {comparison.name}", plots.prediction(comparison, equations, units))
         for name, heading, comparison in (
             ("prediction", "Measured against predicted", fit),
             ("validation", "Validation", other),
         )
-        if comparison is not None
+        if comparison is not None and np.isfinite(comparison.measured).any()
     }
-    if curves := friction_curves(log, equations, theta):
+    if curves := friction_curves(logs, equations, theta):
         figures["friction"] = ("Friction curves", plots.friction(curves, units))
     return figures
 

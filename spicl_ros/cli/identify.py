@@ -1,4 +1,4 @@
-"""spicl identify: find a machine's equations from a CSV file or a bag."""
+"""spicl identify: find a machine's equations from tables or bags."""
 
 import argparse
 import importlib
@@ -7,11 +7,14 @@ from typing import Any
 
 from spicl_ros.cli import options as common
 from spicl_ros.cli import reading
+from spicl_ros.cli.findings import payload_rows, residual_rows
 from spicl_ros.cli.terminal import coefficient_rows, print_table, print_warnings, progress_bar, say
-from spicl_ros.errors import ConfigError, ModelFileError
-from spicl_ros.identify.identification import Identification, described_joints, identify
+from spicl_ros.errors import ConfigError, ModelFileError, SpiclError
+from spicl_ros.identify.identification import Identification, identify
+from spicl_ros.identify.setup import described_joints, recorded_arm
 from spicl_ros.identify.urdf_copy import urdf_copy
 from spicl_ros.identify.urdf_parts.target import check_target, write_target
+from spicl_ros.logs.log import Log, Progress
 from spicl_ros.model.model import Model
 from spicl_ros.model.status import Status
 from spicl_ros.settings.ros_arguments import assignments
@@ -20,7 +23,8 @@ from spicl_ros.settings.table import CONTROLLER
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("log", type=Path, help="a CSV or TSV file, or a ROS 2 or ROS 1 bag")
+    meaning = "tables, or ROS 2 or ROS 1 bags, of one machine"
+    parser.add_argument("logs", nargs="+", type=Path, metavar="LOG", help=meaning)
     parser.add_argument("--system", help="first_order or mechanical")
     reading.add_arguments(parser)
     lists: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
@@ -30,6 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--terms", **lists, metavar="TERM", help="further terms, such as 'sin(2*q)'"
     )
+    meaning = "the mass carried in each log; -1 if it is not known"
+    parser.add_argument("--known-payload", **lists, type=float, metavar="KG", help=meaning)
     parser.add_argument("--validate", type=Path, metavar="LOG", help="test on another recording")
     parser.add_argument("--save", type=Path, metavar="FILE", help="write a model_file")
     parser.add_argument("--save-urdf", type=Path, metavar="FILE", help="write a URDF to simulate")
@@ -38,17 +44,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> dict[str, Any]:
     parameters = _parameters(options)
-    joints, others = parameters.get("joints", ()), described_joints(parameters)
     _check_save(options)
     common.make_out_folder(options)
-    if options.save_urdf is not None:
-        check_target(options.save_urdf, parameters, options.save)
     with progress_bar() as show:
-        log = reading.read(options.log, options, lambda s: show(s, "reading"), joints, others)
-        other = options.validate and reading.read(
-            options.validate, options, lambda s: show(s, "reading"), log.joints, others
+        logs, parameters = _read(options, parameters, lambda share: show(share, "reading"))
+        if options.save_urdf is not None:
+            check_target(options.save_urdf, parameters, options.save)
+        other = logs.pop() if options.validate else None
+        found = identify(
+            logs, parameters, other, lambda share: show(share, "identifying"), options.known_payload
         )
-        found = identify(log, parameters, other, lambda share: show(share, "identifying"))
     if options.json:
         print_warnings(found.warnings)
     else:
@@ -57,14 +62,17 @@ def run(options: argparse.Namespace) -> dict[str, Any]:
         found.model.save(options.save)
         say(f"Saved {options.save}", stderr=True)
     if options.out is not None:
-        importlib.import_module("spicl_ros.cli.files").write_identification(options.out, log, found)
+        importlib.import_module("spicl_ros.cli.files").write_identification(options.out, found)
         say(f"Plots and report.html are in {options.out}", stderr=True)
     return {
         "coefficients": found.model.coefficients,
         "actuators": found.model.actuators,
         "uncertainties": found.model.uncertainties,
+        "factors": found.model.factors,
+        "payloads": [each._asdict() for each in found.payloads],
         "status": str(found.model.status),
         "residual": found.fit.residual,
+        "residuals": dict(zip(found.model.joints, found.fit.residuals.tolist(), strict=True)),
         **({"validation_residual": found.validation.residual} if found.validation else {}),
         "warnings": found.warnings,
         "notes": found.notes,
@@ -72,11 +80,38 @@ def run(options: argparse.Namespace) -> dict[str, Any]:
     }
 
 
+def _read(
+    options: argparse.Namespace, parameters: dict[str, Any], progress: Progress
+) -> tuple[list[Log], dict[str, Any]]:
+    """The logs, with the validation last, and the parameters with any URDF that was recorded."""
+
+    def read(path: Path) -> Log:
+        joints, others = parameters.get("joints", ()), described_joints(parameters)
+        return reading.read(path, options, progress, joints, others)
+
+    first, *further = _paths(options)
+    log = read(first)
+    if log.description and not options.urdf and not {"urdf", "robot_description"} & {*parameters}:
+        try:
+            parameters = parameters | recorded_arm(log, parameters)
+        except SpiclError as error:
+            log.warnings.append(f"the recorded robot_description is not used: {error}")
+        else:
+            log = read(first)
+            log.notes.append("urdf: the recorded robot_description; --urdf none ignores it")
+    parameters = parameters | {"joints": log.joints}
+    return [log, *map(read, further)], parameters
+
+
+def _paths(options: argparse.Namespace) -> list[Path]:
+    return [*options.logs, *filter(None, [options.validate])]
+
+
 def _parameters(options: argparse.Namespace) -> dict[str, Any]:
     values: dict[str, object] = dict(assignments(options.param))
     flags = {
         "system": options.system,
-        "urdf": options.urdf,
+        "urdf": options.urdf if options.urdf != "none" else None,
         "library.terms": [term for text in options.terms for term in _split(text)],
         "joints": reading.named_joints(options),
     }
@@ -97,7 +132,7 @@ def _split(text: str) -> list[str]:
 def _check_save(options: argparse.Namespace) -> None:
     if options.save is None:
         return
-    if options.save.resolve() in {log.resolve() for log in (options.log, options.validate) if log}:
+    if options.save.resolve() in {log.resolve() for log in _paths(options)}:
         raise ConfigError(f"--save: {options.save} is the log itself")
     if options.save.is_file() and options.save.stat().st_size:
         try:
@@ -122,6 +157,10 @@ def _print(found: Identification) -> None:
     say("\n".join(found.notes) + "\n", "dim")
     say(f"{found.model}\n", "bold")
     print_table(coefficient_rows(found.model), text_columns=2)
+    if len(found.payloads) > 1:
+        print_table(payload_rows(found.payloads))
+    if len(found.model.joints) > 1:
+        print_table(residual_rows(found))
     checked = f", validation residual {found.validation.residual:.2%}" if found.validation else ""
     say(f"{found.model.status}: residual {found.fit.residual:.2%}{checked}")
     print_warnings(found.warnings)

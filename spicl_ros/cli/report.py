@@ -30,6 +30,7 @@ def report(
     rows: Rows,
     gains: Rows,
     pictures: Mapping[str, bytes],
+    tables: Mapping[str, Rows] | None = None,
 ) -> str:
     """Every argument is text, and is escaped here. `pictures` maps headings to PNG files."""
     parts = [
@@ -40,8 +41,9 @@ def report(
         f"<ul>{_each('li', filter(None, summary))}</ul>",
         f"<h2>Equations</h2><pre>{escape(equations)}</pre>",
         f"{_table(rows)}<p>± is one standard error.</p>",
-        f"<h2>Gains</h2>{_table(gains)}",
     ]
+    for heading, table in {**(tables or {}), "Gains": gains}.items():
+        parts += [f"<h2>{escape(heading)}</h2>{_table(table)}"] * (len(table) > 1)
     for heading, picture in pictures.items():
         source = f"data:image/png;base64,{base64.b64encode(picture).decode()}"
         parts.append(f'<h2>{escape(heading)}</h2><img alt="{escape(heading)}" src="{source}">')

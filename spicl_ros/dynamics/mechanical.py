@@ -62,12 +62,12 @@ class Mechanical(Equations):
         self.leaves_out_gravity: bool = settings["driver_compensates_gravity"]
         self.stiction_speed = settings.vector("stiction_speed", len(self.joints))
 
-        self.motors = SharedMotors(settings["shared_motors"], self.joints)
+        self.motors = SharedMotors(settings["shared_motors"], self.joints, self._saved_motors())
         library, usual, late = self._library()
         rigid = self.body.labels if self.body else []
         self.terms = Terms(self.joints, library, [*rigid, *self.motors.labels], late)
         effort, speed = self._limits()
-        bodies = self.body.bodies(effort) if self.body else {}
+        self.bodies = bodies = self.body.bodies(effort) if self.body else {}
         self.largest_payload = bodies.get(PAYLOAD)
         labels, possible = self.terms.labels, PossibleSet(self.terms, effort, speed, bodies)
         start, start_errors = self._start(possible.nearest)
@@ -175,6 +175,10 @@ class Mechanical(Equations):
         # A joint that sticks carries any effort up to its friction, and may do so as it turns.
         stuck = 2 * slow.sum(axis=0) >= len(v) if trusts_reversals else slow.sum(axis=0) > 0
         return Batch(lengths[:, 0], increments, background, doubtful=stuck, context=context)
+
+    def _saved_motors(self) -> list[str]:
+        saved = self.saved.coefficients if self.saved else {}
+        return [name for name in saved if name not in (*self.joints, PAYLOAD, LINKS)]
 
     def _library(self) -> tuple[Library, list[str], int]:
         """With the terms that are there by default, and how many of those stand last in θ."""

@@ -24,6 +24,11 @@ def usual_step(times: Array) -> float:
     return float(np.median(np.abs(np.diff(times[:200_000]))))
 
 
+def seconds_of(log: Log) -> float:
+    """Without its gaps."""
+    return len(log.times) * usual_step(log.times)
+
+
 def runs(times: Array) -> list[tuple[int, int]]:
     """The stretches of samples with no gap or clock jump in them, as (first, past the last)."""
     steps = np.diff(times)

@@ -1,5 +1,7 @@
 """Each joint's friction against its velocity, as a model has it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import sympy
 
@@ -20,14 +22,17 @@ def top_speeds(log: Log) -> Array:
     )
 
 
-def friction_curves(log: Log, equations: Equations, theta: Array) -> dict[str, tuple[Array, Array]]:
+def friction_curves(
+    logs: Sequence[Log], equations: Equations, theta: Array
+) -> dict[str, tuple[Array, Array]]:
     """The terms of v alone, over the speeds that each joint reached."""
     if not isinstance(equations, Mechanical):
         return {}
     library, curves = equations.terms.library, {}
     of_speed = np.array([term.free_symbols == {sympy.Symbol("v")} for term in library.expressions])
     own = theta[equations.terms.layout.own_places]
-    for joint, top, coefficients in zip(equations.joints, top_speeds(log), own, strict=True):
+    tops = np.max([top_speeds(log) for log in logs], axis=0)
+    for joint, top, coefficients in zip(equations.joints, tops, own, strict=True):
         speeds, zeros = np.linspace(-top, top, _POINTS), np.zeros(_POINTS)
         values = library.evaluate.over(zeros, speeds, zeros, zeros)
         curves[joint] = (speeds, values[:, of_speed] @ coefficients[of_speed])

@@ -1,275 +1,162 @@
-"""The controller's windows, memory and choice of terms, run over a log."""
+"""A model from some logs of one machine, and all that is said of it."""
 
-import contextlib
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from spicl_ros.arrays import Array
+from spicl_ros.control.watching.currents import in_torques
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.mechanical import Mechanical
-from spicl_ros.dynamics.systems import make_equations
-from spicl_ros.errors import ConfigError, LogError
-from spicl_ros.identify.batches import batches, is_free, runs, usual_step
-from spicl_ros.identify.doubts import doubts
-from spicl_ros.identify.friction import top_speeds
+from spicl_ros.errors import ConfigError
+from spicl_ros.identify.batches import is_free, runs
+from spicl_ros.identify.doubts.doubts import doubts
+from spicl_ros.identify.doubts.links import corrections, loose_level
 from spicl_ros.identify.gravity import includes_gravity
+from spicl_ros.identify.payloads import Carried, carried
+from spicl_ros.identify.pieces import Piece
+from spicl_ros.identify.setup import check_alike, equations_for, with_urdf_names
 from spicl_ros.identify.stances import with_stances
-from spicl_ros.identify.trace import Comparison, Trace
-from spicl_ros.learning.estimator import Estimator
-from spicl_ros.learning.pieces import finish
-from spicl_ros.learning.verdict import Verdict
+from spicl_ros.identify.study import Study, study
+from spicl_ros.identify.survey.units import Factors
+from spicl_ros.identify.trace import Comparison
+from spicl_ros.identify.validation import validate
 from spicl_ros.logs.log import Log, Progress, no_progress
-from spicl_ros.model.model import Model
-from spicl_ros.model.urdf import description, driven_joints
-from spicl_ros.settings.settings import Settings, check_values
-from spicl_ros.settings.table import CONTROLLER
-
-_MECHANICAL_WINDOW = 0.1
-_FEWEST_STEPS_PER_PERIOD = 2.0
-_STICTION_SHARE_OF_SPEED = 0.05
-_FAR_BETTER = 0.7
-_MOST_SHIFTS, _SETTLED_DELAY = 5, 0.0005
-_REVIEWS = 16
-_LONGEST_REVIEW_PERIOD = 20.0
-_NO_WINDOW = (
-    "has no usable window: no joint moves faster than stiction_speed for as long as T, "
-    "or a term has no value there"
-)
+from spicl_ros.model.model import Model, format_sum
+from spicl_ros.model.status import Status
 
 
 @dataclass(frozen=True)
 class Identification:
-    """The model, how it compares with the logs, and θ (reviews, p) as the log went on."""
+    """The model, how it compares with the logs, and θ (reviews, p) as they went on.
 
+    The model's payload is the last of `payloads`.
+    """
+
+    logs: list[Log]
     model: Model
     equations: Equations
     fit: Comparison
     validation: Comparison | None
     theta_times: Array
     thetas: Array
+    payloads: list[Carried]
     notes: list[str]
     warnings: list[str]
 
 
 def identify(
-    log: Log,
+    logs: Log | Sequence[Log],
     parameters: Mapping[str, object] | None = None,
     validation: Log | None = None,
     progress: Progress = no_progress,
+    known_payloads: Sequence[float] = (),
 ) -> Identification:
-    """`parameters` are the controller's. Those that are not given are chosen to suit the log."""
-    log = _with_urdf_names(log, parameters or {})
-    equations = make_equations(_settings(log, parameters or {}))
+    """`parameters` are the controller's. Those that are not given are chosen to suit the logs."""
+    given, logs = parameters or {}, [logs] if isinstance(logs, Log) else logs
+    count, every = len(logs), [*logs, *([validation] if validation else [])]
+    for other in every[1:]:
+        check_alike(every[0], other)
+    every = [with_urdf_names(log, given) for log in every]
+    equations = equations_for(every[:count], given)
+    masses = _stated_masses(known_payloads, equations, count)
+    every = [_prepared(log, equations) for log in every]
+    whole = [Piece(log, number) for number, log in enumerate(every[:count])]
+    found = study(whole, equations, given, masses, progress)
+    checked, weighed = validate(every[-1], found, progress) if validation else (None, [])
+
+    fitted = found.fitted
+    status, doubted = doubts(fitted, checked)
+    model, unscaled = _model(found, status)
+    notes = _of_each(every[:count], "notes") + _notes(found) + weighed
+    warnings = _of_each(every[:count], "warnings")
+    warnings += [f"{log.name}: {text}" for log in every[count:] for text in log.warnings]
+    times, thetas = map(np.array, zip(*fitted.history, strict=True))
+    return Identification(
+        every[:count],
+        model,
+        fitted.equations,
+        fitted.comparison,
+        checked,
+        times,
+        thetas[:, : fitted.equations.terms.layout.size],
+        carried(fitted.pieces, fitted.equations),
+        notes,
+        warnings + doubted + unscaled,
+    )
+
+
+def _stated_masses(masses: Sequence[float], equations: Equations, logs: int) -> Sequence[float]:
+    if not masses and equations.settings["known_payload"] >= 0.0:
+        masses = [equations.settings["known_payload"]] * logs
+    for mass in masses:
+        if not np.isfinite(mass):
+            raise ConfigError(f"known_payload: must be a number of kg, not {mass}")
+        if not isinstance(equations, Mechanical):
+            raise ConfigError("known_payload: needs a urdf")
+        equations.check_known_payload(mass)
+    return masses
+
+
+def _prepared(log: Log, equations: Equations) -> Log:
     log = with_stances(log, equations)
-    system, notes = equations.settings["system"], list(log.notes)
-    if includes_gravity(log, equations):
-        log = replace(log, effort_includes_gravity=True)
+    notes, has_gravity = [*log.notes], includes_gravity(log, equations)
+    if has_gravity:
         notes.append("the effort includes the gravity torque that the driver adds")
-    log, verdict, fit, history = _best_fit(log, equations, progress)
-    if not log.trusts_reversals:
-        notes.append("left out the windows in which a joint turns round, since it sticks there")
-    notes.append(f"system: {system}; windows of {equations.settings['T']:.3g} s")
     if (gaps := len(runs(log.times)) - 1) > 0:
         notes.append(f"no window spans any of its {gaps} gaps")
+    return replace(log, effort_includes_gravity=has_gravity, notes=notes)
 
-    checked = None
-    if validation is not None:
-        _check_alike(log, validation)
-        validation = with_stances(validation, equations)
-        validation = replace(
-            validation,
-            effort_is_held=log.effort_is_held,
-            trusts_reversals=log.trusts_reversals,
-            effort_includes_gravity=includes_gravity(validation, equations),
-        )
-        checked = Trace.of(validation, equations, verdict.fitted, progress).compare(verdict.fitted)
-        if checked is None:
-            raise LogError(f"{validation.name}: {_NO_WINDOW}")
-    status, warnings = doubts(verdict, equations, fit, checked)
-    warnings = (
-        log.warnings + [f"{v.name}: {w}" for v in [validation] if v for w in v.warnings] + warnings
-    )
-    theta = verdict.fitted.copy()
+
+def _of_each(logs: Sequence[Log], kind: str) -> list[str]:
+    """What holds for all the logs is said once, and the rest with its log's name."""
+    said = [getattr(log, kind) for log in logs]
+    common = [text for text in said[0] if all(text in texts for texts in said)]
+    pairs = zip(logs, said, strict=True)
+    return common + [f"{log.name}: {t}" for log, texts in pairs for t in texts if t not in common]
+
+
+def _notes(found: Study) -> list[str]:
+    equations, log = found.fitted.equations, found.fitted.pieces[0].log
+    notes = [f"system: {equations.settings['system']}; windows of {equations.settings['T']:.3g} s"]
+    if not log.trusts_reversals:
+        notes.append("left out the windows in which a joint turns round, since it sticks there")
     if is_free(log, equations):
-        theta[equations.terms.layout.columns[:, equations.terms.library.names.index("a")]] = 1.0
         notes.append("there is no effort, so the equations are per unit inertia, and equal zero")
+    notes += [f"found a shared motor, which turns with {motor}" for motor in found.motors]
+    if found.factors is not None:
+        notes.append("the effort is a current, whose factors rest on the URDF's masses")
+    return notes + corrections(found.fitted) + loose_level(found.fitted)
+
+
+def _model(found: Study, status: Status) -> tuple[Model, list[str]]:
+    """With a warning for what is not in units of effort."""
+    equations, verdict = found.fitted.equations, found.fitted.verdict
+    theta = verdict.fitted.copy()
+    if is_free(found.fitted.pieces[0].log, equations):
+        theta[equations.terms.layout.columns[:, equations.terms.library.names.index("a")]] = 1.0
     model = equations.model(theta, verdict.standard_errors, status)
-    times, thetas = map(np.array, zip(*history, strict=True))
-    thetas = thetas[:, : equations.terms.layout.size]
-    return Identification(model, equations, fit, checked, times, thetas, notes, warnings)
+    if found.factors is not None:
+        return _of_currents(model, found.factors)
+    is_current = equations.settings["effort_unit"] == "current"
+    unscaled = "the effort is a current, and so are the equations; give --urdf to have torques"
+    return model, [unscaled] * is_current
 
 
-class _Fit(NamedTuple):
-    log: Log
-    verdict: Verdict
-    comparison: Comparison
-    history: list[tuple[float, Array]]
-
-
-def _best_fit(log: Log, equations: Equations, progress: Progress) -> _Fit:
-    """Where a log can be read in two ways, the second is kept if it fits far better, or as well
-    and with no delay."""
-    if equations.settings["system"] == "mechanical":
-        return _mechanical_fit(log, equations, progress)
-    first = _shifted_fit(log, equations, progress)
-    if log.efforts is None:
-        return first
-    # Half a sample's shift shows in clean data, and a column's name may not tell.
-    other = replace(log, effort_is_held=not log.effort_is_held)
-    with contextlib.suppress(LogError):
-        second = _shifted_fit(other, equations, progress)
-        is_simpler = _is_late(first, equations) and not _is_late(second, equations)
-        allowed = 1.0 / _FAR_BETTER if is_simpler else _FAR_BETTER
-        if second.comparison.residual < allowed * first.comparison.residual:
-            return second
-    return first
-
-
-def _mechanical_fit(log: Log, equations: Equations, progress: Progress) -> _Fit:
-    """A joint that sticks as it turns round seems late, so a delay must show without that."""
-    first = _fit(log, equations, progress)
-    is_late = _is_late(first, equations)
-    if is_late or first.comparison.has_outliers:
-        with contextlib.suppress(LogError):
-            sliding = replace(log, trusts_reversals=False)
-            second = _shifted_fit(sliding, equations, progress)
-            if is_late or second.comparison.residual < _FAR_BETTER * first.comparison.residual:
-                return second
-    return first
-
-
-def _shifted_fit(log: Log, equations: Equations, progress: Progress) -> _Fit:
-    """The log's first windows are formed before a delay is known, so they are formed again."""
-    fit = _fit(log, equations, progress)
-    for _ in range(_MOST_SHIFTS * _is_late(fit, equations)):
-        before, fit = fit, _fit(log, equations, progress, fit.verdict.fitted)
-        if np.abs(_delays(fit, equations) - _delays(before, equations)).max() < _SETTLED_DELAY:
-            break
-    return fit
-
-
-def _is_late(fit: _Fit, equations: Equations) -> bool:
-    return bool(_delays(fit, equations).any())
-
-
-def _delays(fit: _Fit, equations: Equations) -> Array:
-    if isinstance(equations, Mechanical) and equations.delay:
-        return equations.delay.of(fit.verdict.fitted)
-    actuation = equations.problem.actuation
-    return actuation.delays(fit.verdict.fitted) if actuation else np.zeros(1)
-
-
-def _fit(log: Log, equations: Equations, progress: Progress, known: Array | None = None) -> _Fit:
-    """Windows are formed with the `known` θ, or else with the latest."""
-    estimator = Estimator(equations.problem, equations.settings, is_live=False)
-    seconds = len(log.times) * usual_step(log.times)
-    review_period = min(seconds / _REVIEWS, _LONGEST_REVIEW_PERIOD)
-    trace = Trace(log.name, equations.problem.layout)
-    history: list[tuple[float, Array]] = []
-    with np.errstate(all="ignore"):
-        first = _first_guess(log, equations, review_period) if known is None else known
-
-        def in_use() -> Array:
-            return history[-1][1] if history and known is None else first
-
-        for sample, batch in batches(log, equations, in_use):
-            if batch is None:
-                estimator.restart_window()
-                continue
-            trace.add(log.times[sample], finish(estimator.form_window(batch)))
-            if estimator.seconds_since_review >= review_period:
-                finish(estimator.review())
-                history.append((log.times[sample], estimator.verdict.fitted))
-                progress(sample / len(log.times))
-        finish(estimator.review())
-    verdict = estimator.verdict
-    history.append((log.times[-1], verdict.fitted))
-    fit = trace.compare(verdict.fitted)
-    if fit is None:
-        raise LogError(f"{log.name}: {_NO_WINDOW}")
-    return _Fit(log, verdict, fit, history)
-
-
-def _first_guess(log: Log, equations: Equations, seconds: float) -> Array:
-    """A fit to the log's first seconds, which gives them their `load`."""
-    problem = equations.problem
-    if problem.loading is None:
-        return problem.start
-    estimator = Estimator(problem, equations.settings, is_live=False)
-    for _, batch in batches(log, equations, lambda: problem.start):
-        if batch is None:
-            estimator.restart_window()
-        else:
-            finish(estimator.form_window(batch))
-        if estimator.seconds_since_review >= seconds:
-            break
-    finish(estimator.review())
-    return estimator.verdict.fitted
-
-
-def described_joints(parameters: Mapping[str, object]) -> list[str]:
-    """Those of the URDF that `parameters` give, if any."""
-    text, name = description(check_values(CONTROLLER, parameters))
-    try:
-        return driven_joints(text) if text else []
-    except ConfigError as error:
-        raise ConfigError(f"{name}: {error}") from None
-
-
-def _with_urdf_names(log: Log, given: Mapping[str, object]) -> Log:
-    """Columns such as q1, q2, ... stand for the URDF's joints, if there are as many."""
-    names = described_joints(given)
-    if len(names) != len(log.joints) or set(names) & set(log.joints):
-        return log
-    pairs = ", ".join(f"{own} is {name}" for own, name in zip(log.joints, names, strict=True))
-    return replace(log, joints=tuple(names), notes=[*log.notes, f"in the URDF's order: {pairs}"])
-
-
-def _settings(log: Log, given: Mapping[str, object]) -> Settings:
-    has_urdf = given.get("urdf") or given.get("robot_description")
-    system = given.get("system", "mechanical" if has_urdf else log.system)
-    usual = Settings(CONTROLLER)
-    period = max(usual["memory.period"], _FEWEST_STEPS_PER_PERIOD * usual_step(log.times))
-    window = _MECHANICAL_WINDOW if system == "mechanical" else usual["T"]
-    values = {
-        "system": system,
-        "memory.period": min(period, 10.0),
-        "T": max(window, min(period, 10.0)),
-    }
-    if system == "mechanical":
-        # A small or slow machine may never reach the usual speed.
-        speed = top_speeds(log).max()
-        values["stiction_speed"] = min(
-            usual["stiction_speed"], _STICTION_SHARE_OF_SPEED * speed + 1e-12
+def _of_currents(model: Model, factors: Factors) -> tuple[Model, list[str]]:
+    """A joint with no factor gets no terms, which a controller would take for torques."""
+    model, warnings = in_torques(model, factors.values), []
+    for joint in np.array(model.joints)[~factors.are_found].tolist():
+        factor, model.uncertainties[joint] = model.factors.pop(joint), {}
+        terms = {name: x / factor for name, x in model.coefficients[joint].items()}
+        model.coefficients[joint] = {}
+        for motor in model.coefficients.keys() - set(model.joints):
+            if joint in re.split(" [+-] ", motor):
+                model.coefficients[motor], model.uncertainties[motor] = {}, {}
+        warnings.append(
+            f"{joint} bears too little weight to show its current's factor, and has no terms in "
+            f"the model; beyond the URDF, its current is {format_sum(terms)}"
         )
-    inputs = len(log.joints) if log.efforts is None else log.efforts.shape[1]
-    if inputs != len(log.joints):
-        if system == "mechanical" or not given.get("g"):
-            mend = "name one for each" if system == "mechanical" else "give g, with -p g:=[...]"
-            raise LogError(f"{log.name}: has {inputs} efforts for {len(log.joints)} joints; {mend}")
-        values["inputs"] = [f"u{number + 1}" for number in range(inputs)]
-    if log.efforts is None:
-        values["learn_actuators"] = False
-    values |= given
-    if system == "mechanical" and not log.effort_is_held:
-        values["learn_actuators"] = False
-    settings = Settings(CONTROLLER, {**values, "joints": log.joints})
-    if len(settings.inputs()) != inputs and log.efforts is not None:
-        raise LogError(f"{log.name}: has {inputs} efforts for {len(settings.inputs())} inputs")
-    if system == "mechanical" and log.efforts is None:
-        return Settings(
-            CONTROLLER, {**settings, "library.terms": [*settings["library.terms"], "a"]}
-        )
-    return settings
-
-
-def _check_alike(log: Log, other: Log) -> None:
-    def shape(each: Log) -> str:
-        efforts = 0 if each.efforts is None else each.efforts.shape[1]
-        return f"{len(each.joints)} joints and {efforts} efforts"
-
-    if shape(log) != shape(other):
-        raise LogError(f"{other.name}: has {shape(other)}, and {log.name} has {shape(log)}")
+    return model, warnings

@@ -1,34 +1,49 @@
 """A log's windows, kept to compare with any model afterwards."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from spicl_ros.arrays import Array
+from spicl_ros.arrays import Array, Indices, Mask
 from spicl_ros.dynamics.equations import Equations
-from spicl_ros.identify.batches import batches
-from spicl_ros.learning.layout import Layout
+from spicl_ros.identify.batches import batches, seconds_of
+from spicl_ros.learning.problem import Problem
 from spicl_ros.learning.windows.window import Span, Window
 from spicl_ros.logs.log import Log, Progress, no_progress
 
-_MOST_KEPT = 4000
+_ENOUGH_WINDOWS = 4000
+"""Of a longer log, fewer overlap. Every sample stays in some window."""
+
 _OUTLYING = 1.8
 """For a Gaussian error, this ratio of the spread of its size to the median is 0.9."""
-_SUMMED_AT_ONCE = 200
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """Window means at `times`, shape (windows, n), with NaN where a joint may have stuck.
-
-    `residual` is ‖error‖ / ‖target‖ over all windows, also those thinned out of the arrays.
-    """
+    """Window means at `times`, shape (windows, n), with NaN where a joint may have stuck."""
 
     name: str
     times: Array
     measured: Array
     predicted: Array
-    residual: float
+
+    @classmethod
+    def joined(cls, parts: Sequence["Comparison"]) -> "Comparison":
+        name = ", ".join(dict.fromkeys(each.name for each in parts))
+        columns = zip(*((each.times, each.measured, each.predicted) for each in parts), strict=True)
+        return cls(name, *map(np.concatenate, columns))
+
+    @property
+    def residual(self) -> float:
+        """‖error‖ / ‖target‖."""
+        return float(self._share(None))
+
+    @property
+    def residuals(self) -> Array:
+        """The same for each equation."""
+        return self._share(0)
 
     @property
     def has_outliers(self) -> bool:
@@ -36,61 +51,94 @@ class Comparison:
         columns = (np.abs(c[np.isfinite(c)]) for c in (self.measured - self.predicted).T)
         return any(c.std() > _OUTLYING * np.median(c) for c in columns if len(c))
 
+    def _share(self, axis: int | None) -> Array:
+        left, whole = (
+            np.nansum(each**2, axis) for each in (self.measured - self.predicted, self.measured)
+        )
+        return np.sqrt(left / np.where(whole > 0.0, whole, 1.0))
 
-class Trace:
-    def __init__(self, name: str, layout: Layout) -> None:
-        self._name = name
-        self._layout = layout
-        width = layout.own + layout.shared + 1
-        self._grams = np.zeros((layout.rows, width, width))
-        self._unsummed: list[Array] = []
-        self._kept: list[tuple[float, Array]] = []
-        self._count, self._stride = 0, 1
+
+class Trace(NamedTuple):
+    """w windows: the samples that end them, the times of their middles, and their means.
+
+    pairs: (w, n, k + 1), 0 where not `usable`, (w, n). context: (w, n, c).
+    """
+
+    samples: Indices
+    times: Array
+    pairs: Array
+    context: Array
+    usable: Mask
 
     @classmethod
     def of(
         cls, log: Log, equations: Equations, theta: Array, progress: Progress = no_progress
     ) -> "Trace":
-        trace = cls(log.name, equations.problem.layout)
+        """`theta` gives the windows their `load` and their delays."""
+        tracer = Tracer(equations, seconds_of(log))
         window = Window(equations.settings["T"], averaged=True)
         with np.errstate(all="ignore"):
             for sample, batch in batches(log, equations, lambda: theta):
                 if batch is None or not batch.is_finite:
                     window.restart()
                 else:
-                    trace.add(log.times[sample], window.add(batch))
+                    tracer.add(log, sample, window.add(batch))
                     progress(sample / len(log.times))
-        return trace
+        return tracer.take()
 
-    def add(self, t: float, span: Span | None) -> None:
-        if span is None:
-            return
-        pair = span.pair * np.reshape(span.usable / span.length, (-1, 1))
-        self._unsummed.append(pair)
-        if len(self._unsummed) >= _SUMMED_AT_ONCE:
-            self._sum_up()
-        if self._count % self._stride == 0:
-            self._kept.append((t - span.length / 2, pair))
+    @property
+    def efforts(self) -> Array:
+        """The targets, with the URDF's part put back."""
+        nominal = self.context[..., -1] if self.context.size else 0.0
+        return self.pairs[..., -1] + nominal * self.usable
+
+    def where(self, rows: Indices | Mask | slice) -> "Trace":
+        return Trace(*(each[rows] for each in self))
+
+    def apart(self, seconds: float) -> "Trace":
+        """Without the windows that overlap, if they are this long."""
+        step = np.median(np.abs(np.diff(self.times))) if len(self.times) > 1 else seconds
+        return self.where(slice(None, None, max(round(seconds / step), 1)))
+
+    def reloaded(self, problem: Problem, theta: Array) -> "Trace":
+        """As the windows would have been with this θ in use."""
+        if problem.loading is None or not len(self.times):
+            return self
+        pairs, context = problem.loading.reload(self.pairs, self.context, theta)
+        return self._replace(pairs=pairs * self.usable[..., None], context=context)
+
+    def grams(self) -> Array:
+        """Each equation's [Y, U]ᵀ[Y, U]."""
+        return self.pairs.transpose(1, 2, 0) @ self.pairs.transpose(1, 0, 2)
+
+    def compare(self, name: str, problem: Problem, theta: Array) -> Comparison:
+        pairs = self.reloaded(problem, theta).pairs
+        measured = np.where(self.usable, pairs[..., -1], np.nan)
+        errors = np.einsum("wnk,nk->wn", pairs, problem.layout.residual_weights(theta))
+        return Comparison(name, self.times, measured, measured - errors)
+
+
+class Tracer:
+    """Gathers the windows of logs that last so many `seconds` in all."""
+
+    def __init__(self, equations: Equations, seconds: float) -> None:
+        period, self._layout = equations.settings["memory.period"], equations.problem.layout
+        overlap = equations.settings["T"] / period
+        self._stride = max(round(min(seconds / period / _ENOUGH_WINDOWS, overlap)), 1)
+        self._count = 0
+        self._kept: list[tuple[int, float, Array, Array, Mask]] = []
+
+    def add(self, log: Log, sample: int, span: Span | None) -> None:
         self._count += 1
-        if len(self._kept) >= _MOST_KEPT:
-            self._kept, self._stride = self._kept[::2], 2 * self._stride
+        if span is None or self._count % self._stride:
+            return
+        usable = span.usable & np.ones(self._layout.rows, dtype=bool)
+        means = span.pair * (usable / span.length)[:, None], span.context / span.length
+        self._kept.append((sample, log.times[sample] - span.length / 2, *means, usable))
 
-    def compare(self, theta: Array) -> Comparison | None:
-        """None if the log gave no usable window."""
-        self._sum_up()
-        if not self._grams.any():
-            return None
-        weights = self._layout.residual_weights(theta)
-        left = max(float(np.einsum("nk,nkl,nl->", weights, self._grams, weights)), 0.0)
-        whole = float(self._grams[:, -1, -1].sum())
-        pairs = np.array([pair for _, pair in self._kept])
-        measured = np.where(pairs.any(axis=2), pairs[:, :, -1], np.nan)
-        predicted = measured - np.einsum("wnk,nk->wn", pairs, weights)
-        times = np.array([t for t, _ in self._kept])
-        return Comparison(self._name, times, measured, predicted, (left / (whole or 1.0)) ** 0.5)
-
-    def _sum_up(self) -> None:
-        if self._unsummed:
-            pairs = np.array(self._unsummed).transpose(1, 0, 2)
-            self._grams += pairs.transpose(0, 2, 1) @ pairs
-            self._unsummed = []
+    def take(self) -> Trace:
+        kept, self._kept = self._kept, []
+        if kept:
+            return Trace(*map(np.array, zip(*kept, strict=True)))
+        none = np.zeros((0, self._layout.rows, self._layout.own + self._layout.shared + 1))
+        return Trace(np.zeros(0, int), np.zeros(0), none, none[..., :0], none[..., 0] > 0.0)

@@ -131,6 +131,11 @@ class Estimator:
         if self._scale is not None:
             self._scale.know(mass)
 
+    def change_load(self, mass: float | None) -> None:
+        """In a recording, just after a review: the next windows have a load of their own."""
+        self._known = mass
+        self._contests[0].fit.open_episode(mass, None)
+
     @property
     def doubts_known_mass(self) -> bool:
         return self._known is not None and self._known == self.verdict.doubted_mass

@@ -66,6 +66,7 @@ class Fit:
         self.recall = Recall.nothing(layout.size)
         self.status = Status.LEARNING
         self.indistinct = np.zeros(layout.size, dtype=bool)
+        self.fits_poorly: Mask = np.zeros(layout.rows, dtype=bool)
         self.excitation = 0.0
         self.has_predicted = self._has_new_terms = False
         self.residual = Residual(*np.zeros((3, layout.rows)))
@@ -161,8 +162,9 @@ class Fit:
             self.indistinct, self.excitation = indistinct(gram, self._problem, self.theta)
         yield
         allowed = self._problem.tolerance**2 * self.memory.total.energy + self._filtered_noise()
+        self.fits_poorly = self.misfit(self.theta) > allowed
         self.status = status_of(
-            fits_poorly=bool((self.misfit(self.theta) > allowed).any()),
+            fits_poorly=bool(self.fits_poorly.any()),
             has_indistinct_terms=bool(self.indistinct.any()),
             steady_seconds=self._steady_seconds,
             watched_seconds=np.inf if pace.is_log else self.seconds_watched,

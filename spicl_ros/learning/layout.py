@@ -69,6 +69,13 @@ class Layout:
         """Sum a compact array over the rows: (rows, own + shared) → (p,)."""
         return np.bincount(self.columns.ravel(), compact.ravel(), self.size)
 
+    def total_with_target(self, compact: Array) -> Array:
+        """The same for l arrays of [Y, U]: (rows, l, own + shared + 1) → (l, p + 1)."""
+        total = np.zeros((compact.shape[1], self.size + 1))
+        for places, each in zip(self._with_target, compact, strict=True):
+            total[:, places] += each
+        return total
+
     def dense(self, compact: Array) -> Array:
         """Put the zeros back: (rows, own + shared) → (rows, p)."""
         full = np.zeros((self.rows, self.size))
@@ -81,7 +88,7 @@ class Layout:
 
     def gram(self, grams: Array, weights: Array) -> Array:
         """The weighted sum of each row's compact [Y, U]ᵀ[Y, U], shape (p + 1, p + 1)."""
-        if self.rows == 1:
+        if self.rows == 1 and not (self.late and self._is_joined):
             return weights[0] * grams[0]
         weighted, width = weights[:, None, None] * grams, self.size + 1
         return np.bincount(self._gram_places, weighted.ravel(), width**2).reshape(width, width)

@@ -31,7 +31,8 @@ def is_positive(matrix: Array) -> bool:
 
 def unit_diagonal(gram: Array) -> tuple[Array, Array]:
     """A Gram matrix of [Y, U] with each column of Y scaled to unit size, and those sizes."""
-    sizes = np.sqrt(gram.diagonal())
+    # A column that was taken out again may be left a rounding error below zero.
+    sizes = np.sqrt(np.maximum(gram.diagonal(), 0.0))
     sizes[sizes < 1e-140] = 1.0
     sizes[-1] = 1.0
     scaled = gram / (sizes[:, None] * sizes)

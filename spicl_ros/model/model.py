@@ -50,8 +50,6 @@ class Model:
     def equation(self, name: str) -> str:
         """One equation as text: dx1/dt = -1.000*x1 - 1.000*x2."""
         row = self.coefficients[name]
-        if name == LINKS and name not in self.joints:
-            return f"{LINKS}: {len(row)} corrections to the URDF's inertial parameters"
         if name not in self.joints:
             listed = ", ".join(f"{term} = {value:.4g}" for term, value in row.items())
             return f"{name}: {listed or 'none'}"

@@ -8,7 +8,7 @@ from spicl_ros.arrays import Array, Mask
 from spicl_ros.control.watching.history import Period
 from spicl_ros.dynamics.arm_parts.readings import Reader
 from spicl_ros.dynamics.mechanical import Mechanical
-from spicl_ros.learning.factors.gains import Gains
+from spicl_ros.learning.factors.gains import FOUND, Gains
 from spicl_ros.learning.factors.readings import Runs
 from spicl_ros.learning.factors.search import find_gains
 from spicl_ros.learning.pieces import Work, advance
@@ -16,9 +16,6 @@ from spicl_ros.model.status import listed
 
 _FEWEST_RUNS, _MOST_RUNS, _GROWTH = 3, 32, 1.15
 """Runs of up to 2 s. The work grows with their square, and one more seldom changes the answer."""
-
-_FOUND = 0.15
-"""The largest error of a factor that is used, as a share of it."""
 
 _REVISED = 0.03
 """A factor that moves by this share beyond its error is replaced. `load` takes up less."""
@@ -28,12 +25,6 @@ _BETTER = 0.5
 
 _WELL_KNOWN, _EARLIER_ERROR = 0.08, 0.03
 """Shares: the error of a factor that later fits lean on, and how firmly they do."""
-
-_MISTAKEN, _CLEARLY = 0.35, 4.0
-"""A share, and standard errors. No torque constant and no link's mass is so far off."""
-
-_TELLING_SWING = 0.2
-"""Of the largest. Where the URDF's own effort varies less, a part or friction can pass for it."""
 
 _IMPOSSIBLE = 3.0
 """Times a joint's effort limit."""
@@ -59,7 +50,7 @@ class Gauge:
         self._gains = self._earlier = _as_gains(np.zeros(size))
         self._doubts_saved, self.has_offsets = bool(self._saved.any()), False
         self._is_reversed: Mask = self.factors < 0.0
-        self._to_beat = np.full(size, _FOUND)
+        self._to_beat = np.full(size, FOUND)
         """The share of error within which a new factor is taken."""
         self._runs, self._next = Runs(), float(_FEWEST_RUNS)
         self._work: Work[None] | None = None
@@ -128,10 +119,7 @@ class Gauge:
         gains = self._gains = Gains(*np.where(has_moved, gains, self._gains))
         if self._doubts_saved and not self._check_saved(gains):
             return
-        # Friction always resists, and shows the sign even where gravity does not.
-        by_friction = np.sign(gains.friction) * (np.abs(gains.friction) > _CLEARLY)
-        by_weight = np.sign(gains.values) * (np.abs(gains.values) > _CLEARLY * gains.errors)
-        self._is_reversed = by_friction + by_weight * (gains.swings > _TELLING_SWING) < 0.0
+        self._is_reversed = gains.are_reversed
         self.factors = self._of_currents(gains) if self._is_current else self._of_torques(gains)
 
     def _check_saved(self, gains: Gains) -> bool:
@@ -143,7 +131,7 @@ class Gauge:
         if self._is_mistaken(scaled):
             self._drop_saved()
             return True
-        if _is_confirmed(scaled).any():
+        if scaled.are_confirmed.any():
             self._doubts_saved, self._earlier = False, _as_gains(self._saved)
         return False
 
@@ -180,17 +168,11 @@ class Gauge:
 
     def _is_mistaken(self, gains: Gains) -> bool:
         """A unit that is wrong where gravity shows it is wrong for the other joints too."""
-        return bool(self._is_off(gains).sum() > _is_confirmed(gains).sum())
+        return bool(self._is_off(gains).sum() > gains.are_confirmed.sum())
 
     def _is_off(self, gains: Gains) -> Mask:
         """Of gains that should be 1. A wrong sign alone is not this."""
-        values = np.where(self._is_reversed & (not self._is_current), -gains.values, gains.values)
-        is_far = np.abs(values - 1.0) > _MISTAKEN + _CLEARLY * gains.errors
-        return is_far & (gains.swings > _TELLING_SWING)
-
-
-def _is_confirmed(gains: Gains) -> Mask:
-    return np.abs(np.abs(gains.values) - 1.0) + 2.0 * gains.errors < _MISTAKEN
+        return gains.are_off(self._is_reversed & (not self._is_current))
 
 
 def _as_gains(factors: Array) -> Gains:

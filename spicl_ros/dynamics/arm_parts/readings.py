@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spicl_ros.arrays import Array
+from spicl_ros.arrays import Array, Mask
 from spicl_ros.dynamics.arm_parts.possible import SCALE
 from spicl_ros.dynamics.arm_parts.rigid_body import INERTIAL_PARAMETERS
 from spicl_ros.dynamics.mechanical import Mechanical
@@ -39,7 +39,11 @@ class Reader:
             return None
         means = np.vstack([each.increments for each in batches]).sum(axis=0) / seconds
         context = np.vstack([c for each in batches if (c := each.context) is not None])
-        _, v, a, _, nominal = context.sum(axis=0).T / seconds
         usable = ~np.any([d for each in batches if (d := each.doubtful) is not None], axis=0)
+        reading = self.of_window(means, context.sum(axis=0) / seconds, usable)
+        return reading._replace(value=reading.value / scales), seconds
+
+    def of_window(self, means: Array, context: Array, usable: Mask) -> Reading:
+        _, v, a, _, nominal = context.T
         value, part, links = means[:, -1] + nominal, means[:, self._part], means[:, self._links]
-        return Reading(value / scales, v, a, nominal, part, links, usable), seconds
+        return Reading(value, v, a, nominal, part, links, usable)

@@ -14,14 +14,17 @@ TERMS = ("a", "v", "sign(v)")
 class SharedMotors:
     """A motor at q₅ ± q₆ has a rotor and friction of its own, and both joints feel them.
 
-    `gears` has a row for each motor, which gives its motion from the joints'.
+    `gears` has a row for each motor, which gives its motion from the joints'. Those of a `saved`
+    model need not be named again.
     """
 
-    def __init__(self, texts: Sequence[str], joints: Sequence[str]) -> None:
+    def __init__(
+        self, texts: Sequence[str], joints: Sequence[str], saved: Sequence[str] = ()
+    ) -> None:
         units = np.eye(len(joints))
         possible = {
             f"{joints[first]} {symbol} {joints[second]}": units[first] + sign * units[second]
-            for first, second in (permutations(range(len(joints)), 2) if texts else ())
+            for first, second in (permutations(range(len(joints)), 2) if texts or saved else ())
             for symbol, sign in (("+", 1.0), ("-", -1.0))
         }
         spellings = {"".join(name.split()): name for name in possible}
@@ -35,6 +38,7 @@ class SharedMotors:
             if any(abs(possible[name] @ possible[other]) == 2.0 for other in names):
                 raise ConfigError(f"shared_motors: {quote(text)} is given twice")
             names.append(name)
+        names += [name for name in saved if name in possible and name not in names]
         self.gears = np.array([possible[name] for name in names]).reshape(-1, len(joints))
         self.labels = [(name, term) for name in names for term in TERMS]
 

@@ -54,12 +54,16 @@ class Runs:
         run, moves = self._open, bool(reading.usable.any())
         self._rested = 0.0 if moves else self._rested + seconds
         if self._rested >= _REST_SECONDS or run.seconds >= _RUN_SECONDS or known != run.known:
-            if run.seconds >= _SHORTEST_RUN_SECONDS:
-                self.closed.append(run)
+            self.close()
             run = self._open = Run(known)
         if moves:
             run.readings.append(reading)
             run.seconds += seconds
+
+    def close(self) -> None:
+        if self._open.seconds >= _SHORTEST_RUN_SECONDS:
+            self.closed.append(self._open)
+        self._open = Run(None)
 
 
 def stack(runs: list[Run]) -> tuple[Reading, Array]:

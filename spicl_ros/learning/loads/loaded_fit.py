@@ -125,7 +125,7 @@ class LoadedFit(Fit):
         data += self._prior
         prices, windows = self._problem.prices * ~loading.calibration, memory.total.counts.sum()
         if len(memory.episodes) > 1:
-            prices = prices * np.where(loading.usual, _DISCOUNT, _SURCHARGE)
+            prices = prices * np.where(loading.usual, _DISCOUNT, 1.0 if pace.is_log else _SURCHARGE)
         prices = self._with_delays(prices)
         choice = yield from self._search.run(data, prices, pace.gains.sparsity, windows, thorough)
         yield
@@ -137,10 +137,10 @@ class LoadedFit(Fit):
         if not current.windows:
             return loading.carrying(theta, self.theta[loading.places])
         yield
-        load, covariance = self._weigh_current(theta)
+        weighed, known = self._weigh_current(theta), current.known
         yield
-        if self._mass_is_known:
-            load = load + covariance[0] / covariance[0, 0] * (current.known - load[0])
+        is_known = loading.has_mass and not self.doubts_known
+        load = weighed.with_mass(known) if is_known and known is not None else weighed.load
         sizes = self.weights @ np.einsum("nkk->nk", current.sums.grams)[:, loading.columns]
         least = _UNFELT * current.windows * min(pace.gains.sparsity**2, 1.0)
         felt = load**2 * sizes >= least * self._problem.prices[loading.places]
@@ -181,11 +181,6 @@ class LoadedFit(Fit):
             spread = self.level_covariance + DOUBT * current.weighed.covariance
             errors[loading.places] = np.sqrt(np.abs(spread.diagonal()))
         self.standard_errors = np.where(self._search.anchor.held, self.standard_errors, errors)
-
-    @property
-    def _mass_is_known(self) -> bool:
-        stated = self._loading.has_mass and self.memory.current.known is not None
-        return stated and not self.doubts_known
 
     def _carrying(self, load: Array) -> Array:
         return self._problem.possible(self._loading.carrying(self.theta, load))
@@ -239,8 +234,8 @@ class LoadedFit(Fit):
         level = Level(choice.theta, self._covariance(choice.subset, choice.sizes), episodes)
         if self._loading.has_mass and episodes:
             level.take_known()
-            if (tares or len(episodes) >= _SEVERAL) and not pace.is_log:
-                level.tare()
+            if len(episodes) > 1 if pace.is_log else tares or len(episodes) >= _SEVERAL:
+                level.tare(insists=not pace.is_log)
         self.doubts_known = self.memory.current in level.refused
         return level
 

@@ -39,6 +39,10 @@ class Weighed(NamedTuple):
         """The χ² of another load."""
         return float((load - self.load) @ invert(self.covariance) @ (load - self.load))
 
+    def with_mass(self, mass: float) -> Array:
+        """The likeliest load of this mass."""
+        return self.load + self.covariance[0] / self.covariance[0, 0] * (mass - self.load[0])
+
 
 @dataclass(frozen=True)
 class Loading:

@@ -1,0 +1,73 @@
+"""A model's status, and a warning for each doubt."""
+
+import numpy as np
+
+from spicl_ros.arrays import Array
+from spicl_ros.dynamics.actuators.news import explain_untold, untold_gains
+from spicl_ros.identify.doubts.effects import effects
+from spicl_ros.identify.doubts.nonsense import Doubt, mistaken_effort, nonsense
+from spicl_ros.identify.fitting import Fitted
+from spicl_ros.identify.payloads import disbelieved
+from spicl_ros.identify.trace import Comparison
+from spicl_ros.model.status import Status, explain, listed
+
+_FEWEST_WINDOWS = 40
+_USUAL_CAUSES = "check the effort column, or add --terms"
+_WORST_RESIDUAL = 0.3
+_WORSE_ON_VALIDATION = 3.0
+
+_LOOSEST_SHARE, _MATTERS = 0.25, 0.05
+"""Of a coefficient, and of its equation. A small term may be loose and do no harm."""
+
+
+def doubts(fitted: Fitted, validation: Comparison | None) -> tuple[Status, list[str]]:
+    if causes := mistaken_effort(fitted):
+        # All else that is wrong follows from that.
+        return Status.POOR_FIT, [text for _, text in causes]
+    equations, shares = fitted.equations, effects(fitted)
+    found = nonsense(fitted, shares) + _misfits(fitted, validation)
+    found += [(Status.POOR_FIT, text) for text in disbelieved(fitted.pieces, equations)]
+    found += _gaps_in_motion(fitted, shares)
+    status = Status.worst([Status.CONVERGED, *(status for status, _ in found)])
+    untold = explain_untold(untold_gains(fitted.verdict, equations))
+    return status, [text for _, text in found] + untold
+
+
+def _misfits(fitted: Fitted, validation: Comparison | None) -> list[Doubt]:
+    equations, fit, found = fitted.equations, fitted.comparison, []
+    poor = np.concatenate([each.fits_poorly for each in fitted.verdict.fits])
+    poor |= ~np.isfinite(fitted.verdict.fitted).all()
+    # Beyond a good URDF there may be nothing left but noise.
+    if equations.relative_to == "zero" and fit.residual > _WORST_RESIDUAL:
+        poor |= fit.residuals > _WORST_RESIDUAL
+    if poor.any():
+        left = _residuals(fitted, fit, poor)
+        found.append(f"{explain(Status.POOR_FIT, [])} of {left}; {_USUAL_CAUSES}")
+    allowed = max(_WORSE_ON_VALIDATION * fit.residual, equations.problem.tolerance)
+    if validation is not None and validation.residual > allowed:
+        left = _residuals(fitted, validation, validation.residuals > allowed)
+        text = f"poor fit: the residual on {validation.name} is {validation.residual:.1%}"
+        found.append(f"{text}, most of all for {left}")
+    return [(Status.POOR_FIT, text) for text in found]
+
+
+def _residuals(fitted: Fitted, comparison: Comparison, chosen: Array) -> str:
+    rows = zip(fitted.equations.joints, comparison.residuals, chosen, strict=True)
+    return listed([f"{joint} (residual {left:.1%})" for joint, left, is_so in rows if is_so])
+
+
+def _gaps_in_motion(fitted: Fitted, shares: Array) -> list[Doubt]:
+    equations, verdict, found = fitted.equations, fitted.verdict, []
+    counts = np.concatenate([each.memory.total.counts for each in verdict.fits])
+    if still := [j for j, n in zip(equations.joints, counts, strict=True) if n < _FEWEST_WINDOWS]:
+        names = ", ".join(still)
+        found.append(f"too little motion of {names}: under {_FEWEST_WINDOWS} usable windows")
+    if terms := equations.terms.names(verdict.indistinct):
+        found.append(explain(Status.POORLY_EXCITED, terms))
+    errors, theta = verdict.standard_errors, verdict.fitted
+    loose = (errors > _LOOSEST_SHARE * np.abs(theta)) & (errors * shares > _MATTERS)
+    if equations.problem.loading is not None:
+        loose[equations.problem.loading.places] = False
+    if terms := equations.terms.names(loose & equations.problem.named & (theta != 0.0)):
+        found.append(f"uncertain by more than {_LOOSEST_SHARE:.0%}: {listed(terms)}")
+    return [(Status.POORLY_EXCITED, text) for text in found]
