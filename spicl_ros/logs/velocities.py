@@ -16,8 +16,10 @@ _STRIDE = 0.05
 """Seconds over which a lag is judged. Over one step, an encoder's counts would hide it."""
 _FEWEST_STRIDES = 20
 """Fewer may agree by chance."""
-_HARMLESS_STEPS, _HARMLESS_SECONDS = 0.75, 0.002
+_HARMLESS_STEPS = 0.75
 """A difference of positions lags by half a step, as do most simulators' velocities."""
+_HARMLESS_ERROR = 0.02
+"""The share by which a lag may falsify a velocity. Every drive filters a little."""
 _EXPLAINED = 0.5
 """The share of the mismatch that a lag must explain. If noise is more, positions are no better."""
 
@@ -87,4 +89,6 @@ def _lag(times: Array, position: Array, velocity: Array) -> float:
     if len(change) < _FEWEST_STRIDES or common**2 <= _EXPLAINED * power * (mismatch @ mismatch):
         return 0.0
     lag = float(common / power)
-    return lag if lag > max(_HARMLESS_STEPS * step, _HARMLESS_SECONDS) else 0.0
+    error = lag * math.sqrt(power / len(change)) / (size * step)
+    is_harmless = lag <= _HARMLESS_STEPS * step or error <= _HARMLESS_ERROR * velocity.std()
+    return 0.0 if is_harmless else lag

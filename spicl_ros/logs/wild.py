@@ -21,8 +21,10 @@ _LONGEST_BURST = 5
 _MOST_SHARE, _FEW = 0.03, 3
 """If more rows than both leap, that is how the signal is."""
 _FAR_OUT = 10.0
-"""Ranges. A first or last effort or velocity has no way back to tell it from an honest step."""
-_KICK = 2.0
+"""Ranges. A leap this large is wild even with no way back, and one late stamp cannot excuse it."""
+_FOLLOWED = 0.25
+"""A true pulse of velocity may be shorter than a step, and then moves the position less."""
+_KICK = 4.0
 """An effort's pulse is true if the position bends this much more there than nearby."""
 _MOST_LISTED = 5
 
@@ -39,6 +41,10 @@ def leave_out_wild_rows(log: Log) -> None:
         wild = np.zeros(values.shape, dtype=bool)
         for place, column in enumerate(values.T):
             own = log.positions[:, place : place + 1] if is_jointwise else log.positions
+            if role == "effort" and is_jointwise and log.velocities is not None:
+                # A measured velocity may show a kick that the position's noise hides.
+                travel = log.velocities[:, place] * np.diff(log.times, prepend=log.times[0])
+                own = np.column_stack([own, np.cumsum(travel)])
             wild[:, place] = _wild(role, column, log.times, own)
         if (rows := np.count_nonzero(wild, axis=1) > 0).any():
             names = log.joints if is_jointwise else [f"input {n + 1}" for n in range(len(wild.T))]
@@ -53,14 +59,24 @@ def leave_out_wild_rows(log: Log) -> None:
 
 def _wild(role: str, column: Array, times: Array, positions: Array) -> Mask:
     wild, values = np.zeros(len(column), dtype=bool), column.astype(float)
+    if role == "position":
+        values = _without_turns(values)
     span = _span(values)
     for rows in _excursions(role, values, span):
         if role == "velocity" and _is_followed(values, times, positions[:, 0], rows):
             continue
-        if role == "effort" and any(_is_kicked(each, rows) for each in positions.T):
-            continue
+        if role == "effort":
+            is_far = np.ptp(values[max(rows[0] - 1, 0) : rows[-1] + 2]) > _FAR_OUT * span
+            if any(_is_kicked(times, each, rows, bool(is_far)) for each in positions.T):
+                continue
         wild[rows] = True
     return wild if wild.sum() <= max(_MOST_SHARE * len(wild), _FEW) else np.zeros_like(wild)
+
+
+def _without_turns(angles: Array) -> Array:
+    steps = np.diff(angles, prepend=angles[0])
+    wraps = np.abs(np.abs(steps) - math.tau) < NEAR_A_TURN
+    return angles - math.tau * np.cumsum(np.sign(steps) * wraps) if wraps.any() else angles
 
 
 def _span(values: Array) -> float:
@@ -78,10 +94,7 @@ def _excursions(role: str, values: Array, span: float) -> Iterator[np.ndarray]:
         return
     least = max(_LEAST_LEAP[role] * span, _COUNTS * sizes[sizes > 0.0].min())
     limits = np.maximum(least, _STEPS * _usual(sizes) + _BENDS * _usual(bends))
-    is_leap = sizes > limits
-    if role == "position":
-        is_leap &= np.abs(sizes - math.tau) > NEAR_A_TURN
-    leaps = np.flatnonzero(is_leap)
+    leaps = np.flatnonzero(sizes > limits)
     for burst in np.split(leaps, np.flatnonzero(np.diff(leaps) > _LONGEST_BURST) + 1):
         if len(burst) == 1:
             yield from _at_an_end(role, sizes, int(burst[0]), span)
@@ -113,23 +126,27 @@ def _usual(sizes: Array) -> Array:
 
 
 def _is_followed(velocity: Array, times: Array, position: Array, rows: np.ndarray) -> bool:
-    """Whether the position's own rate makes half of the same leap."""
+    """Whether the position's own rate makes a part of the same leap, as after a short pulse."""
     near = slice(max(rows[0] - 2, 0), rows[-1] + 3)
     rates = np.diff(position[near]) / np.diff(times[near])
-    return bool(np.ptp(rates) > 0.5 * np.ptp(velocity[near]))
+    moved, claimed = (np.abs(each - np.median(each)).sum() for each in (rates, velocity[near]))
+    return bool(moved > _FOLLOWED * claimed)
 
 
-def _is_kicked(position: Array, rows: np.ndarray) -> bool:
-    """Wider differences show a kick through an encoder's noise, or after a delay."""
-    for reach in (1, 4, 16):
+def _is_kicked(times: Array, position: Array, rows: np.ndarray, is_far: bool) -> bool:
+    """Wide differences see through noise and a delay. A far pulse must show at a second width."""
+    ratios = [0.0, 0.0]
+    for reach in (1, 3, 9, 27):
         width = reach + len(rows) // 2
         centres = (rows[0] + rows[-1] + 1) // 2 + width * np.arange(-8, 9)
         is_inside = (centres >= width) & (centres < len(position) - width)
         is_near = (np.abs(np.arange(-8, 9)) <= 1)[is_inside]
         centres = centres[is_inside]
-        bends = position[centres + width] - 2 * position[centres] + position[centres - width]
+        ends = centres + np.array([[-width], [0], [width]])
+        rates = np.diff(position[ends], axis=0) / np.diff(times[ends], axis=0)
+        bends = rates[1] - rates[0]
         if is_near.any() and not is_near.all():
             bends = np.abs(bends - np.median(bends))
-            if bends[is_near].max() > _KICK * np.quantile(bends[~is_near], 0.9):
-                return True
-    return False
+            ratios.append(bends[is_near].max() / (np.quantile(bends[~is_near], 0.9) + 1e-300))
+    *_, second, first = sorted(ratios)
+    return bool(first > _KICK and (second > _KICK / 2 or not is_far))
