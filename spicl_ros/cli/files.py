@@ -66,17 +66,19 @@ def write_run(folder: Path, simulation: Simulation, run: Run, truth: Truth) -> N
         **_model_figures([log], equations, run.thetas[-1], fit, None),
     }
     is_poor = run.fault or run.model.status in (Status.POOR_FIT, Status.POORLY_EXCITED)
+    gains = GAINS + _ARM_GAINS * isinstance(equations, Mechanical)
     page = report(
         f"Simulation of {simulation.name}",
         [
             f"After {run.times[-1]:.3g} s: {run.condition}",
             "Dashed lines are the true values.",
+            *(f"True {line}" for line in truth.model.actuator_lines()),
             units.note,
         ],
         [run.condition] if is_poor else [],
         str(run.model),
         _with_units(coefficient_rows(run.model, truth.model, truth.complete), units),
-        gain_rows(equations.settings, GAINS + _ARM_GAINS * isinstance(equations, Mechanical)),
+        gain_rows(simulation.controller.settings, gains),
         _write_figures(folder, figures),
     )
     (folder / "report.html").write_text(page, encoding="utf-8")

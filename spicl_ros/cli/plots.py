@@ -27,7 +27,7 @@ def tracking(run: Run, units: Units) -> Figure:
     kept = slice(None, None, len(run.times) // _MOST_POINTS + 1)
     for joint, panel in enumerate(panels):
         unit = units.of("position", run.joints[joint])
-        panel.set_ylabel(with_unit("position", unit) if unit else "state")
+        panel.set_ylabel(with_unit(units.state, unit))
         panel.plot(run.times[kept], run.measured[kept, joint], label="measured")
         panel.plot(run.times[kept], run.desired[kept, joint], label="desired", **_REFERENCE_STYLE)
     _legend(panels[0])
@@ -43,8 +43,7 @@ def commands(run: Run, limits: Array, units: Units) -> Figure:
     figure, panels = _panels(titles, "time [s]")
     for place, (panel, values) in enumerate(zip(panels, run.commands.T, strict=False)):
         panel.plot(*envelope(run.times, values), linewidth=0.8)
-        joint = run.joints[place] if units.are_known else ""
-        panel.set_ylabel(with_unit("command", units.of("effort", joint)))
+        panel.set_ylabel(with_unit("command", units.of("effort", run.inputs[place])))
         for limit in (-limits[place], limits[place]):
             if (values / limit).max() > 0.5:
                 panel.axhline(limit, color="C3", linestyle=":")
@@ -119,17 +118,21 @@ def payload(times: Array, weighed: Array, true: Array) -> Figure:
 
 def prediction(comparison: Comparison, equations: Equations, units: Units) -> Figure:
     beyond = "" if equations.relative_to == "zero" else f" beyond {equations.relative_to}"
-    quantity = "effort" if equations.settings["system"] == "mechanical" else "drift"
+    is_arm = equations.settings["system"] == "mechanical"
+    quantity = "effort" if is_arm else "drift"
+    # What an actuator's gain and delay explain is no part of the drift.
+    actuated = 0.0 if is_arm else comparison.actuated
+    pairs = zip(
+        (comparison.measured - actuated).T, (comparison.predicted - actuated).T, strict=True
+    )
     titles = [f"{joint}: {quantity}{beyond}" for joint in equations.joints]
     figure, panels = _panels(titles, "time [s]")
-    for joint, panel in enumerate(panels):
-        unit = units.of("effort", equations.joints[joint]) or "state/s"
-        panel.set_ylabel(with_unit(quantity, unit))
-        measured, predicted = comparison.measured[:, joint], comparison.predicted[:, joint]
+    for joint, panel, (measured, predicted) in zip(equations.joints, panels, pairs, strict=False):
+        panel.set_ylabel(with_unit(quantity, units.of(quantity, joint) or "state/s"))
         panel.plot(comparison.times, measured, label="measured", linewidth=2.5, color="#9ecae1")
         panel.plot(comparison.times, predicted, label="predicted", color="black", linewidth=0.8)
         panel.plot(comparison.times, measured - predicted, label="error", color="C3", linewidth=0.8)
-    if np.isnan(comparison.measured).any():
+    if is_arm and np.isnan(comparison.measured).any():
         figure.suptitle("Gaps are where a joint may have stuck", x=1.0, ha="right", fontsize=8)
     _legend(panels[0])
     return figure

@@ -84,7 +84,7 @@ def _print(record: Run, truth: Truth, score: Score) -> None:
                 truth.model.equation(joint)
                 + (f"  + {lacking} (not in the library)" if lacking else "")
             )
-        say("")
+        say("".join(f"{line}\n" for line in truth.model.actuator_lines()))
     print_table(coefficient_rows(record.model, truth.model, truth.complete), text_columns=2)
     overall, final = score.tracking_error, final_tracking_error(record)
     say(f"RMS tracking error {overall:.3g} overall, {final:.3g} in the last third")

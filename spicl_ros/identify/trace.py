@@ -22,18 +22,22 @@ _OUTLYING = 1.8
 
 @dataclass(frozen=True)
 class Comparison:
-    """Window means at `times`, shape (windows, n), with NaN where a joint may have stuck."""
+    """Window means at `times`, shape (windows, n), with NaN where a joint may have stuck.
+
+    `actuated` is the part of `predicted` that a first-order plant's gains and delays give.
+    """
 
     name: str
     times: Array
     measured: Array
     predicted: Array
+    actuated: Array
 
     @classmethod
     def joined(cls, parts: Sequence["Comparison"]) -> "Comparison":
         name = ", ".join(dict.fromkeys(each.name for each in parts))
-        columns = zip(*((each.times, each.measured, each.predicted) for each in parts), strict=True)
-        return cls(name, *map(np.concatenate, columns))
+        rows = ((each.times, each.measured, each.predicted, each.actuated) for each in parts)
+        return cls(name, *map(np.concatenate, zip(*rows, strict=True)))
 
     @property
     def residual(self) -> float:
@@ -115,7 +119,10 @@ class Trace(NamedTuple):
         pairs = self.reloaded(problem, theta).pairs
         measured = np.where(self.usable, pairs[..., -1], np.nan)
         errors = np.einsum("wnk,nk->wn", pairs, problem.layout.residual_weights(theta))
-        return Comparison(name, self.times, measured, measured - errors)
+        places = problem.actuation.columns if problem.actuation else []
+        weights = (theta * np.isin(np.arange(len(theta)), places))[problem.layout.columns]
+        actuated = np.einsum("wnk,nk->wn", pairs[..., :-1], weights)
+        return Comparison(name, self.times, measured, measured - errors, actuated)
 
 
 class Tracer:

@@ -32,6 +32,8 @@ class ExpressionPlant:
         self._noise = settings.vector("noise", len(self.joints))
         self._random = np.random.default_rng(settings["seed"])
         self._transit = Transit(len(self.inputs), self.period, settings["delay"], settings["lag"])
+        self.lateness: float = settings["delay"] + settings["lag"]
+        """The mean time until a command acts, for scores."""
         seconds = settings["noise_filter"]
         self._noise_kept = math.exp(-self.period / seconds) if seconds else 0.0
         self._last_noise: Array | None = None
@@ -78,6 +80,12 @@ class ExpressionPlant:
         idle = sympy.symbols(self.joints) if self._takes_twists else [0] * len(self.inputs)
         values = dict(zip(sympy.symbols(self._commands), map(sympy.S, idle), strict=True))
         return [_at_time(rate.xreplace(values), t) for rate in self._right_side]
+
+    def input_matrix(self, t: float, state: Array) -> Array:
+        """What a unit of each input adds to each rate, for scores. Shape (n, inputs)."""
+        units = np.eye(len(self.inputs) + 1)[:, 1:].tolist()
+        rates = np.array([self._rates(t, *state.tolist(), *command) for command in units])
+        return (rates[1:] - rates[0]).T
 
     def _runge_kutta(self, t: float, x: list[float], u: list[list[float]], h: float) -> list[float]:
         """`u` has the inputs at the step's start, middle and end."""
