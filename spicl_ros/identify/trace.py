@@ -119,7 +119,7 @@ class Trace(NamedTuple):
         pairs = self.reloaded(problem, theta).pairs
         measured = np.where(self.usable, pairs[..., -1], np.nan)
         errors = np.einsum("wnk,nk->wn", pairs, problem.layout.residual_weights(theta))
-        places = problem.actuation.columns if problem.actuation else []
+        places = problem.actuation.columns if problem.actuation else np.zeros(0, int)
         weights = (theta * np.isin(np.arange(len(theta)), places))[problem.layout.columns]
         actuated = np.einsum("wnk,nk->wn", pairs[..., :-1], weights)
         return Comparison(name, self.times, measured, measured - errors, actuated)
