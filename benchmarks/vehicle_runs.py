@@ -1,6 +1,6 @@
 """A shipped vehicle under our controller or a PI, in calm or in trouble."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,6 +72,8 @@ class Voyage:
     setpoints: np.ndarray
     commands: np.ndarray
     models: list[Model]
+    message: str = ""
+    """That of the diagnostics at the end."""
 
     def errors(self, begin: float, end: float = np.inf) -> np.ndarray:
         return (self.velocities - self.setpoints)[(begin <= self.times) & (self.times < end)]
@@ -122,6 +124,7 @@ def flaws(name: str) -> dict[str, Overrides]:
         "saturates at 40% of the limit": acting(name, "max(min({u}, 0.4*{most}), -0.4*{most})"),
         "dead band of 10%": acting(name, "{u} - max(min({u}, 0.1*{most}), -0.1*{most})"),
         "half as strong in reverse": acting(name, "max({u}, 0.5*{u})"),
+        "a slight sea": {"dynamics": Trouble(f"0.25*{_SEA}", 0.0, 60.0).of(name)["dynamics"]},
         "lag 0.2 s": {"lag": 0.2},
         "lag 0.5 s": {"lag": 0.5},
         "delay 0.15 s": {"delay": 0.15},
@@ -151,17 +154,20 @@ def worst_share(model: Model, truth: Model) -> float:
     return max(abs(found[axis][term] / true[axis][term] - 1.0) for axis, term in truth.terms)
 
 
-def sail(name: str, overrides: Overrides, silent: tuple[float, float] = (0.0, 0.0)) -> Voyage:
-    """No command is sent between the two times of `silent`."""
+def sail(name: str, overrides: Overrides, steer: Any = None) -> Voyage:
+    """`steer` turns a time and the generator's command into the one to send, or into None."""
     simulation = Simulation(configured(name, overrides))
     controller = simulation.controller
 
     def step(t, state, velocity):
-        if velocity is not None and not silent[0] <= t < silent[1]:
+        if velocity is not None and steer is not None:
+            velocity = steer(t, velocity)
+        if velocity is not None:
             controller.drive(t, velocity)
         return controller.step(t, state), state.position + controller.error
 
-    return _run(simulation, step, lambda: controller.model)
+    voyage = _run(simulation, step, lambda: controller.model)
+    return replace(voyage, message=controller.diagnostics().message)
 
 
 def sail_by_pi(name: str, overrides: Overrides, integral_gains: Any, feeds: bool = False) -> Voyage:

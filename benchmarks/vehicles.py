@@ -101,7 +101,7 @@ def flawed(name: str) -> Rows:
 
 def rest(name: str) -> Rows:
     begin, end = _REST
-    run = sail(name, {"duration": end + 20.0}, silent=_REST)
+    run = sail(name, {"duration": end + 20.0}, lambda t, sent: None if begin <= t < end else sent)
     before, after = run.models[round(begin) + 10], run.models[round(end)]
     is_resting = (begin + 10.0 <= run.times) & (run.times < end)
     travel = run.errors(begin + 10.0, end).sum(axis=0) * run.times[1]

@@ -11,6 +11,7 @@ from spicl_ros.control.laws.first_order import FirstOrderLaw
 from spicl_ros.control.laws.law import Tracking
 from spicl_ros.control.laws.samples import Samples
 from spicl_ros.control.trust import NO_TRUST, Trust
+from spicl_ros.control.vehicles.calm import Calm
 from spicl_ros.control.vehicles.offset import Offset
 from spicl_ros.control.vehicles.restraint import Restraint
 from spicl_ros.dynamics.vehicles.equations import Vehicle
@@ -38,7 +39,9 @@ class VehicleLaw(FirstOrderLaw):
     def __init__(self, equations: Vehicle, settings: Settings) -> None:
         size = len(equations.joints)
         self._offset, self._still = Offset(size), np.zeros(size)
-        self._restraint = Restraint(settings.vector("stiction_speed", size), equations.sticks)
+        least = settings.vector("stiction_speed", size)
+        self._restraint, self._calm = Restraint(least, equations.sticks), Calm(least)
+        self._is_unsure = np.ones(size, dtype=bool)
         self._values = np.zeros(len(equations.functions(*self._still.tolist())))
         """φ(v_d), followed by any f₀(v_d), at the latest step."""
         self._start = equations.problem.start[: equations.terms.layout.size].reshape(size, -1)
@@ -52,14 +55,20 @@ class VehicleLaw(FirstOrderLaw):
 
     @property
     def warnings(self) -> list[str]:
-        axes = ", ".join(np.array(self.equations.joints)[self._offset.is_at_bound])
-        return [axes and f"{axes}: blocked, or a load beyond limits.acceleration is not modelled"]
+        joints = np.array(self.equations.joints)
+        blocked = ", ".join(joints[self._offset.is_at_bound])
+        calmed = ", ".join(joints[self._calm.shares < 1.0])
+        return [
+            blocked and f"{blocked}: blocked, or a load beyond limits.acceleration is not modelled",
+            calmed and f"{calmed}: swung to and fro, so K is lowered for now; is it too high?",
+        ]
 
     def tune(self, settings: Settings) -> None:
         gain, bound = feedback_gain(settings["K"], self._size), Helm.limits(settings)[1]
         super().tune(settings)
         self._feedback = gain
         self._offset.tune(gain.diagonal(), settings["offset_rate"], bound)
+        self._calm.tune(gain.diagonal(), bound)
 
     def use(self, theta: Array, trust: Trust = NO_TRUST) -> None:
         before, actuators = self._theta, self.equations.actuators
@@ -69,7 +78,7 @@ class VehicleLaw(FirstOrderLaw):
             self._delays = actuators.shares.dot(actuators.actuation.delays(theta))
             # With a wrong gain, terms are fitted to the inertia, and are wild in the next move.
             is_found = actuators.shares.dot(self._gains != 1.0) > 0.0
-            is_unsure = ~(is_found | (trust.told_rows or True))
+            is_unsure = self._is_unsure = ~(is_found | (trust.told_rows or True))
             self._theta[is_unsure] = self._start[is_unsure]
         self._offset.give_up((before - self._theta).dot(self._values[: self._own]))
         self._credence.doubt()
@@ -102,6 +111,7 @@ class VehicleLaw(FirstOrderLaw):
     def hold(self, measured: Measurement, position: Floats) -> Array:
         if self.equations.takes_twists:
             return self._stand()
+        self._goal = list(position)
         values, error = self._functions(*position), np.subtract(position, measured.position)
         values = values if is_sane(values) else [0.0] * len(values)
         command = self._answer(measured.position, error, values, self._still)[0]
@@ -127,12 +137,17 @@ class VehicleLaw(FirstOrderLaw):
         return Drive(nothing, nothing, float(samples["time"][-1] - samples["time"][0]))
 
     def _answer(self, v: Floats, error: Array, values: Floats, rate: Array) -> tuple[Array, bool]:
-        self._values, feedback = np.array(values), self._feedback.dot(error)
+        self._calm.see(error.tolist(), self._goal, self._elapsed, self._is_limited)
+        # From both sides, so that a K with couplings stays positive definite.
+        shares, roots = self._calm.shares, np.sqrt(self._calm.shares)
+        self._values, feedback = np.array(values), roots * self._feedback.dot(roots * error)
         modelled = self._theta.dot(self._values[: self._own])
         if not self._credence.is_settled(self._elapsed):
             unexplained = -feedback - self._offset.value
             modelled = np.array(self._credence.believed(modelled.tolist(), unexplained.tolist()))
-        offset = self._offset.advance(error, modelled, self._elapsed, not self._is_limited)
+        # With no model, the offset has to carry the drag too. At a wall there is none.
+        self._offset.carry_drag(self._is_unsure * self._feedback.diagonal() * v, self._elapsed)
+        offset = self._offset.advance(error, shares, modelled, self._elapsed, not self._is_limited)
         wanted = rate - modelled - (values[self._own :] or self._still) + feedback + offset
         command, full_rank = self._input_matrix.solve(v, wanted)
         return command if self._gains is None else command / self._gains, full_rank

@@ -2,7 +2,10 @@
 
 import numpy as np
 
-from spicl_ros.arrays import Array
+from spicl_ros.arrays import Array, Mask
+
+_DRAG_SECONDS = 4.0
+"""For the bounds to move by their own size. Any faster, a wrong mass would pass for drag."""
 
 
 class Offset:
@@ -14,8 +17,11 @@ class Offset:
     """
 
     def __init__(self, size: int) -> None:
-        self.value = np.zeros(size)
-        self.is_at_bound = np.zeros(size, dtype=bool)
+        self.value = self._drag = self._refused = np.zeros(size)
+
+    @property
+    def is_at_bound(self) -> Mask:
+        return self._refused != 0.0
 
     def tune(self, gains: Array, rate: float, bound: Array) -> None:
         """`gains` is the diagonal of K."""
@@ -23,24 +29,32 @@ class Offset:
         self._integral_gain, self._bound = self._rate * (gains - self._rate), bound
         self.value = self.value * (rate > 0.0)
 
-    def advance(self, error: Array, modelled: Array, elapsed: float, may_grow: bool) -> Array:
-        """`modelled` is the drift that the command cancels."""
-        wanted = self.value + self._integral_gain * elapsed * error
+    def advance(
+        self, error: Array, shares: Array, modelled: Array, elapsed: float, may_grow: bool
+    ) -> Array:
+        """`shares` scale both poles, and `modelled` is the drift that the command cancels."""
+        error = shares * error
+        wanted = self.value + self._integral_gain * elapsed * shares * error
         if not may_grow:
             wanted = _between_zero_and(self.value, wanted)
-        observed = self._rate * error
-        lowest = np.minimum(np.minimum(modelled, 0.0) - self._bound - observed, 0.0)
-        highest = np.maximum(np.maximum(modelled, 0.0) + self._bound - observed, 0.0)
+        middle = self._drag - self._rate * error
+        lowest = np.minimum(np.minimum(modelled, 0.0) + middle - self._bound, 0.0)
+        highest = np.maximum(np.maximum(modelled, 0.0) + middle + self._bound, 0.0)
         self.value = np.minimum(np.maximum(wanted, lowest), highest)
-        self.is_at_bound = self.value != wanted
+        self._refused = np.sign(wanted - self.value)
         return self.value
+
+    def carry_drag(self, most: Array, elapsed: float) -> None:
+        """Move the bounds towards a load that keeps pressing on them, by no more than `most`."""
+        moved = self._drag + self._refused * self._bound * (elapsed / _DRAG_SECONDS)
+        self._drag = _between_zero_and(most, moved)
 
     def give_up(self, taken_on: Array) -> None:
         """The model has changed, and now asks for this much more."""
         self.value = _between_zero_and(self.value, self.value - taken_on)
 
     def clear(self) -> None:
-        self.value, self.is_at_bound = 0.0 * self.value, self.is_at_bound & False
+        self.value = self._drag = self._refused = 0.0 * self.value
 
 
 def _between_zero_and(end: Array, value: Array) -> Array:
