@@ -41,7 +41,7 @@ def emps(folder: Path) -> None:
     file = folder / "emps.csv"
     found = identify(read_log(file))
     terms = found.equations.terms
-    validation = Trace.of(read_log(folder / "emps_pulses.csv"), found.equations)
+    validation = Trace.of(read_log(folder / "emps_pulses.csv"), found.equations, found.thetas[-1])
 
     def sindy(thresholds: list[float]) -> list[np.ndarray]:
         times, position, force = np.loadtxt(file, delimiter=",", skiprows=1).T
@@ -52,9 +52,7 @@ def emps(folder: Path) -> None:
         return [fit.ravel() for fit in weak.fits(np.transpose(regressors), target, thresholds)]
 
     def residual(theta: np.ndarray) -> float:
-        comparison = validation.compare(theta)
-        assert comparison is not None
-        return comparison.residual
+        return validation.compare("", found.equations.problem, theta).residual
 
     def row(name: str, theta: np.ndarray, **more: float) -> dict[str, Any]:
         equation = format_sum(terms.table(theta, theta != 0.0)["q"])

@@ -29,7 +29,11 @@ class Machine:
 
     def __post_init__(self) -> None:
         random = np.random.default_rng(self.seed)
-        self._model = model = pinocchio.buildModelFromUrdf(str(self.urdf))
+        # Fingers stand still, and every other joint has one angle.
+        text = self.urdf.read_text().replace('"prismatic"', '"fixed"')
+        self._model = model = pinocchio.buildModelFromXML(
+            text.replace('"continuous"', '"revolute"')
+        )
         self.joints = tuple(model.names[1:])
         for joint in range(1, model.njoints):
             body, wrong = model.inertias[joint], self.links * random.uniform(-1, 1, 5)

@@ -1,4 +1,8 @@
-"""Public logs of three real arms, in joint space and SI units."""
+"""Public logs of three real arms, in joint space and SI units.
+
+The folder holds the Panda's `panda.urdf`, and clones of github.com/thanhndv212/figaroh-examples
+and github.com/marcocognetti/FrankaEmikaPandaDynModel.
+"""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -6,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spicl_ros.identify.pieces import part
 from spicl_ros.logs.log import Log
 
 
@@ -40,14 +45,14 @@ def tiago(folder: Path) -> Recording:
 
 
 def panda(folder: Path) -> Recording:
-    """The joints' own torque sensors, at 1 kHz."""
+    """The joints' own torque sensors, at 1 kHz. The path repeats after 13.3 s."""
     files = folder / "FrankaEmikaPandaDynModel/matlab/data/Exciting_Traj/Trajectory_1/rbt_log"
     times, positions, torques = (
         np.loadtxt(files / f"exciting_traj_{name}.txt") for name in ("time", "positions", "torques")
     )
     joints = tuple(f"panda_joint{n}" for n in range(1, 8))
     log = Log("Panda", joints, times, positions.reshape(-1, 7), None, torques.reshape(-1, 7))
-    return Recording(log, folder / "panda.urdf")
+    return Recording(part(log, times < times[0] + 13.3), folder / "panda.urdf")
 
 
 RECORDINGS: dict[str, Callable[[Path], Recording]] = {"TX40": tx40, "TIAGo": tiago, "Panda": panda}

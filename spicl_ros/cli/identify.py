@@ -46,10 +46,12 @@ def run(options: argparse.Namespace) -> dict[str, Any]:
     parameters = _parameters(options)
     _check_save(options)
     common.make_out_folder(options)
+    if options.save_urdf is not None:
+        check_target(options.save_urdf, parameters, options.save)
     with progress_bar() as show:
         logs, parameters = _read(options, parameters, lambda share: show(share, "reading"))
-        if options.save_urdf is not None:
-            check_target(options.save_urdf, parameters, options.save)
+        if options.save_urdf is not None and not described_joints(parameters):
+            raise ConfigError("--save-urdf: needs a URDF to copy; give it with --urdf")
         other = logs.pop() if options.validate else None
         found = identify(
             logs, parameters, other, lambda share: show(share, "identifying"), options.known_payload

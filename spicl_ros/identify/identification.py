@@ -1,13 +1,11 @@
 """A model from some logs of one machine, and all that is said of it."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.control.watching.currents import in_torques
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import ConfigError
@@ -20,11 +18,11 @@ from spicl_ros.identify.pieces import Piece
 from spicl_ros.identify.setup import check_alike, equations_for, with_urdf_names
 from spicl_ros.identify.stances import with_stances
 from spicl_ros.identify.study import Study, study
-from spicl_ros.identify.survey.units import Factors
+from spicl_ros.identify.survey.currents import of_currents
 from spicl_ros.identify.trace import Comparison
 from spicl_ros.identify.validation import validate
 from spicl_ros.logs.log import Log, Progress, no_progress
-from spicl_ros.model.model import Model, format_sum
+from spicl_ros.model.model import Model
 from spicl_ros.model.status import Status
 
 
@@ -139,24 +137,7 @@ def _model(found: Study, status: Status) -> tuple[Model, list[str]]:
         theta[equations.terms.layout.columns[:, equations.terms.library.names.index("a")]] = 1.0
     model = equations.model(theta, verdict.standard_errors, status)
     if found.factors is not None:
-        return _of_currents(model, found.factors)
+        return of_currents(model, found.factors)
     is_current = equations.settings["effort_unit"] == "current"
     unscaled = "the effort is a current, and so are the equations; give --urdf to have torques"
     return model, [unscaled] * is_current
-
-
-def _of_currents(model: Model, factors: Factors) -> tuple[Model, list[str]]:
-    """A joint with no factor gets no terms, which a controller would take for torques."""
-    model, warnings = in_torques(model, factors.values), []
-    for joint in np.array(model.joints)[~factors.are_found].tolist():
-        factor, model.uncertainties[joint] = model.factors.pop(joint), {}
-        terms = {name: x / factor for name, x in model.coefficients[joint].items()}
-        model.coefficients[joint] = {}
-        for motor in model.coefficients.keys() - set(model.joints):
-            if joint in re.split(" [+-] ", motor):
-                model.coefficients[motor], model.uncertainties[motor] = {}, {}
-        warnings.append(
-            f"{joint} bears too little weight to show its current's factor, and has no terms in "
-            f"the model; beyond the URDF, its current is {format_sum(terms)}"
-        )
-    return model, warnings

@@ -8,6 +8,10 @@ from support.axis import TRUE, motion, write_csv
 from support.loops import Arm, rms
 
 TIMES = np.arange(0, 12, 0.002)
+ROD = """<robot name="rod"><link name="wall"/><link name="rod"><inertial><origin xyz="0 0 -0.4"/>
+<mass value="2"/><inertia ixx="0.06" iyy="0.06" izz="0.01" ixy="0" ixz="0" iyz="0"/></inertial>
+</link><joint name="pin" type="continuous"><parent link="wall"/><child link="rod"/>
+<axis xyz="0 1 0"/></joint></robot>"""
 
 
 def test_uneven_samples_with_gaps_and_no_velocity(spicl, tmp_path):
@@ -134,3 +138,28 @@ def test_the_gravity_that_a_driver_adds_is_counted_once(spicl, tmp_path, include
     flags = "--urdf", config_folder() / "arm.urdf", "-p", "driver_compensates_gravity:=true"
     found = spicl("identify", file, *flags, "--json")["coefficients"]
     assert found["payload"]["mass"] == pytest.approx(1.5, rel=0.02)
+
+
+def test_a_swing_with_little_damping_has_it_and_no_warning(spicl, tmp_path):
+    def swing(_, x):
+        return [x[1], -25 * np.sin(x[0]) - 0.02 * x[1]]
+
+    times = np.arange(0, 15, 0.01)
+    motion = solve_ivp(swing, (0, 15), [1.2, 0], t_eval=times, rtol=1e-10, atol=1e-12).y
+    result = spicl("identify", write_csv(tmp_path / "swing.csv", "t,q,v", times, *motion), "--json")
+    assert result["coefficients"]["q"] == pytest.approx({"a": 1, "v": 0.02, "sin(q)": 25}, rel=0.02)
+    assert result["warnings"] == []
+
+
+@pytest.mark.parametrize(("column", "factor"), [("effort", 1.0), ("current", 8.0)])
+def test_a_lone_pivot_with_a_urdf(spicl, tmp_path, column, factor):
+    pytest.importorskip("pinocchio")
+    (tmp_path / "rod.urdf").write_text(ROD)
+    position, velocity, force = motion(TIMES)
+    acceleration = np.gradient(velocity, TIMES)
+    effort = (force + 0.38 * acceleration + 2 * 9.81 * 0.4 * np.sin(position)) / factor
+    file = write_csv(tmp_path / "rod.csv", f"t,q,v,{column}", TIMES, position, velocity, effort)
+    result = spicl("identify", file, "--urdf", tmp_path / "rod.urdf", "--json")
+    assert result["coefficients"]["pin"] == pytest.approx(TRUE, rel=0.02)
+    assert result["factors"].get("pin", 1.0) == pytest.approx(factor, rel=0.01)
+    assert result["warnings"] == []

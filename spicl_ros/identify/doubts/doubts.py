@@ -16,8 +16,8 @@ _USUAL_CAUSES = "check the effort column, or add --terms"
 _WORST_RESIDUAL = 0.3
 _WORSE_ON_VALIDATION = 3.0
 
-_LOOSEST_SHARE, _MATTERS = 0.25, 0.05
-"""Of a coefficient, and of its equation. A small term may be loose and do no harm."""
+_LOOSEST_SHARE, _MATTERS = 0.25, 0.1
+"""Of a coefficient, and of a joint's effort. An arm has many small terms, which are all loose."""
 
 
 def doubts(fitted: Fitted, validation: Comparison | None) -> tuple[Status, list[str]]:
@@ -65,9 +65,10 @@ def _gaps_in_motion(fitted: Fitted, shares: Array) -> list[Doubt]:
     if terms := equations.terms.names(verdict.indistinct):
         found.append(explain(Status.POORLY_EXCITED, terms))
     errors, theta = verdict.standard_errors, verdict.fitted
-    loose = (errors > _LOOSEST_SHARE * np.abs(theta)) & (errors * shares > _MATTERS)
-    if equations.problem.loading is not None:
-        loose[equations.problem.loading.places] = False
+    loose = errors > _LOOSEST_SHARE * np.abs(theta)
+    if (loading := equations.problem.loading) is not None:
+        loose &= (errors * shares > _MATTERS) & ~loading.calibration
+        loose[loading.places] = False
     if terms := equations.terms.names(loose & equations.problem.named & (theta != 0.0)):
         found.append(f"uncertain by more than {_LOOSEST_SHARE:.0%}: {listed(terms)}")
     return [(Status.POORLY_EXCITED, text) for text in found]

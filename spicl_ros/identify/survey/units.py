@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spicl_ros.arrays import Array, Mask
+from spicl_ros.arrays import Array
 from spicl_ros.dynamics.arm_parts.readings import Reader
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import LogError
 from spicl_ros.identify.pieces import Piece
 from spicl_ros.identify.trace import Trace
-from spicl_ros.learning.factors.gains import FOUND, Gains
+from spicl_ros.learning.factors.gains import Gains
 from spicl_ros.learning.factors.readings import Runs
 from spicl_ros.learning.factors.search import find_gains
 from spicl_ros.learning.pieces import finish
@@ -20,7 +20,7 @@ from spicl_ros.model.status import listed
 _MOST_RUNS = 40
 """Of up to 2 s. The work grows with their square."""
 
-_HINTED = 0.5
+_ROUGHLY = 0.35
 """The largest error of a factor, as a share of it, that is still better than a guess."""
 
 _NO_LOAD = 0.01
@@ -28,28 +28,32 @@ _NO_LOAD = 0.01
 
 
 class Factors(NamedTuple):
-    """The effort for one unit of each joint's current. Those that are not found are guesses."""
+    """The effort for one unit of each joint's current, and its error as a share of it.
+
+    Where that is infinite, the value is a guess from the other joints.
+    """
 
     values: Array
-    are_found: Mask
+    errors: Array
 
 
 def current_factors(pieces: Sequence[Piece], traces: Sequence[Trace], arm: Mechanical) -> Factors:
     assert arm.urdf is not None
     gains = _gains(pieces, traces, arm, is_current=True)
     signs = np.where(gains.are_reversed, -1.0, 1.0)
-    are_found, are_hinted = (gains.errors < x * gains.values * signs for x in (FOUND, _HINTED))
+    are_found = gains.errors < _ROUGHLY * gains.values * signs
     if not are_found.any():
         raise LogError(
             f"{pieces[0].log.name}: the motion does not show what a unit of current is worth; "
             "that takes some seconds of moving both ways against gravity. Without --urdf, the "
             "equations are in the current's own unit"
         )
-    values = np.divide(1.0, gains.values, out=signs.copy(), where=are_hinted)
+    values = np.divide(1.0, gains.values, out=signs.copy(), where=are_found)
     # A stronger joint has the larger factor.
     limits = arm.urdf.effort if np.isfinite(arm.urdf.effort).all() else np.ones(len(signs))
     guesses = signs * limits * np.median(np.abs(values / limits)[are_found])
-    return Factors(np.where(are_hinted, values, guesses), are_found)
+    errors = np.where(are_found, gains.errors * np.abs(values), np.inf)
+    return Factors(np.where(are_found, values, guesses), errors)
 
 
 def wrong_units(pieces: Sequence[Piece], traces: Sequence[Trace], arm: Mechanical) -> list[str]:

@@ -13,8 +13,6 @@ from spicl_ros.settings.text_file import write_whole
 
 def check_target(file: Path, parameters: Mapping[str, Any], model_file: Path | None) -> None:
     """Only another URDF is ever replaced, so a log never is."""
-    if not (parameters.get("urdf") or parameters.get("robot_description")):
-        raise ConfigError("--save-urdf: needs a URDF to copy; give --urdf")
     try:
         cause = _objection(file, parameters.get("urdf", ""), model_file)
     except (OSError, RuntimeError) as error:
