@@ -128,14 +128,18 @@ def test_currents_give_their_factors_and_the_torques(identify, save, tmp_path):
 
 def test_a_joint_with_no_factor_has_no_terms(identify, save):
     machine = Machine(URDF, roughness=0.02)
-    found, last = identify(save(machine.log(0, 12), 0.1), "-p", "effort_unit:=current"), -1
-    assert machine.joints[last] not in found["factors"]
-    assert found["coefficients"][machine.joints[last]] == {}
-    assert any(text.startswith(machine.joints[last]) for text in found["warnings"])
+    found = identify(save(machine.log(0, 12), 0.1, "current"))
+    assert "shoulder" in found["factors"]
+    assert "flange_roll" not in found["factors"]
+    assert found["coefficients"]["flange_roll"] == {}
+    assert any(text.startswith("flange_roll") for text in found["warnings"])
 
 
-def test_a_negative_payload_is_never_converged(identify, save):
-    found = identify(save(Machine(URDF, roughness=0.02).log(0, 12, [-0.5])))
+def test_a_negative_payload_is_never_converged(spicl, save, tmp_path):
+    with_hand = tmp_path / "with_hand.urdf"
+    with_hand.write_text(URDF.read_text().replace('<mass value="0.4"', '<mass value="1.4"'))
+    log = save(Machine(URDF, roughness=0.02).log(0, 12))
+    found = spicl("identify", log, "--urdf", with_hand, "--json")
     assert found["status"] == "poor fit"
     assert "the payload is negative" in found["warnings"][0]
 
