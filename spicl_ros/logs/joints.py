@@ -27,6 +27,8 @@ def choose_joints(log: Log, choice: Choice) -> Mask:
     before = log.joints
     if _is_jointwise(log) and log.system == "mechanical" and not choice.joints:
         _leave_out_undescribed(log, choice.others)
+        if _leave_out(log, empty := _joints_where(log, np.isnan(_spans(log.positions)))):
+            log.warnings.append(f"left out {', '.join(empty)}, for which there is no position")
         _keep_one_publisher(log)
         if not choice.effort:
             _leave_out_undriven(log)
@@ -114,9 +116,11 @@ def _leave_out_undriven(log: Log) -> None:
     if log.efforts is None:
         return
     is_idle = ~(_spans(log.efforts) > 0.0) | ~(_spans(log.positions) > _STILL)
+    # If only the gripper reports an effort, the arm's is on another topic.
+    is_idle |= all(map(is_gripper, _joints_where(log, _spans(log.efforts) > 0.0)))
     idle = [joint for joint in _joints_where(log, is_idle) if is_gripper(joint)]
     if not all(map(is_gripper, log.joints)) and _leave_out(log, idle):
-        log.notes.append(f"left out {', '.join(idle)}: a gripper that rests, or has no effort")
+        log.notes.append(f"left out the gripper's {', '.join(idle)}")
     empty = _joints_where(log, np.isnan(_spans(log.efforts)))
     if _leave_out(log, empty):
         log.warnings += no_effort(empty)

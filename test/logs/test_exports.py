@@ -129,6 +129,26 @@ def test_an_echo_that_begins_with_a_grippers_message(tmp_path, ros):
     ]
 
 
+@pytest.mark.parametrize("names", [{"name_0": "hip", "name_1": "knee"}, {"name": "['hip' 'knee']"}])
+def test_a_table_names_its_joints(tmp_path, names):
+    columns = {title: [cell] * len(TIMES) for title, cell in names.items()} | EXPORTS["bagpy"]
+    assert read_log(table(tmp_path / "log.csv", columns)).joints == ("hip", "knee")
+
+
+def test_one_of_two_topics_is_chosen_as_the_refusal_says(tmp_path):
+    columns = {"__time": TIMES, "/right/joint_states/j{}/position": JUNK}
+    fields = ("position", "velocity", "effort")
+    columns |= signals(*(f"/left/joint_states/j{{}}/{field}" for field in fields))
+    with pytest.raises(LogError, match="choose one topic") as refusal:
+        read_log(file := table(tmp_path / "log.csv", columns))
+    check(read_log(file, Choice(position=(str(refusal.value).split("'")[-2],))))
+
+
+def test_a_hole_in_the_first_row_does_not_make_it_the_header(tmp_path):
+    log = read_log(write_csv(tmp_path / "log.csv", "t,q", TIMES, [np.nan, *Q[1:, 0]]))
+    assert log.positions[:, 0] == pytest.approx(Q[1:, 0])
+
+
 def test_each_topic_in_rows_of_its_own(tmp_path):
     titles = [f"/joint_states/{joint}/position" for joint in ("hip", "finger")]
     rows = [["__time", "/joint_states/header/stamp", *titles, "/drive/data"]]

@@ -73,8 +73,14 @@ def test_two_publishers_are_joined_on_request(tmp_path):
 def test_a_joint_with_no_effort_is_left_out(tmp_path, name, said):
     log = read_log(write(tmp_path / "bag", states((*ARM, name), no_effort=[name])))
     check(log)
-    assert any(f"left out {name}" in text for text in getattr(log, said))
+    assert any(text.startswith("left out") and name in text for text in getattr(log, said))
     assert name in log.others
+
+
+def test_the_arm_is_kept_if_only_the_gripper_has_an_effort(tmp_path):
+    log = read_log(write(tmp_path / "bag", states((*ARM, "finger"), no_effort=ARM)))
+    check(log)
+    assert log.lacks_effort
 
 
 def test_a_recorded_description_is_kept_and_says_which_joints_are_driven(tmp_path):

@@ -44,6 +44,7 @@ class Dialect:
             raise LogError("has no rows of numbers, with a time and a position in each")
         rows = [split(line, delimiter) for line in lines[:-1] or lines]
         first = next((place for place, row in enumerate(rows) if _begins(rows, place, fewest)), 0)
+        first = _with_damaged_rows(rows, first)
         if len(rows[first]) > MOST_COLUMNS:
             raise LogError(f"has {len(rows[first])} columns; the limit is {MOST_COLUMNS}")
         return cls(delimiter, _titles(rows[:first], rows[first], fewest), first)
@@ -81,6 +82,16 @@ def _begins(rows: list[list[str]], place: int, fewest: int) -> bool:
     return _is_data(rows[place], fewest) and all(
         any(map(is_value, row)) or is_comment(row) for row in following[:3]
     )
+
+
+def _with_damaged_rows(rows: list[list[str]], first: int) -> int:
+    """Rows with a hole or text in them are data too, if a header stands right above them."""
+    for place in range(first, 0, -1):
+        if len(rows[place - 1]) != len(rows[first]) or is_comment(rows[place - 1]):
+            break
+        if not any(map(is_value, rows[place - 1])):
+            return place if all(map(str.strip, rows[place - 1])) else first
+    return first
 
 
 def _titles(above: list[list[str]], data: list[str], fewest: int) -> list[str]:

@@ -21,12 +21,14 @@ def is_echo(text: Text, choice: Choice) -> bool:
     named = {choice.time, *choice.position, *choice.velocity, *choice.effort} - {"", "none"}
     if named or choice.rate:
         return False
-    row = text.sampled_rows()[0]
-    is_ros2 = len(row) > 4 and row[0].isdigit() and row[1].isdigit() and _is_name(row[3])
-    titles = text.dialect.titles
-    return [each.lower() for each in titles[: len(_ROS1)]] == _ROS1 or (
-        is_numbered(titles) and is_ros2 and not cells.is_value(row[2])
-    )
+    row, titles = text.sampled_rows()[0], [each.lower() for each in text.dialect.titles if each]
+    if len(row) < len(_ROS1):
+        return False
+    if is_numbered(titles):
+        is_stamped = row[0].isdigit() and row[1].isdigit()
+        return is_stamped and not cells.is_value(row[2]) and _is_name(row[3])
+    is_whole = titles[: len(_ROS1)] == _ROS1 and all(t.startswith("field.") for t in titles[1:])
+    return is_whole and _is_name(row[len(_ROS1) - 1])
 
 
 def read_echo(name: str, text: Text, choice: Choice, progress: Progress) -> Log:

@@ -1,6 +1,7 @@
 """Reading a CSV or TSV log."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from spicl_ros.arrays import Array
@@ -44,8 +45,7 @@ def read_table(path: Path, choice: Choice, progress: Progress) -> Log:
         raise LogError(f"found no time column; name it with --time, or {rate_advice(log)}{titles}")
     log.notes = [note, *columns.notes(), *text.notes]
     log.warnings[:0] = warnings
-    if not choice.position:
-        choose_joints(log, choice)
+    choose_joints(log, replace(choice, joints=log.joints) if choice.position else choice)
     return log
 
 
