@@ -77,4 +77,5 @@ def test_real_bags_read(spicl, data):
     iiwa = spicl("identify", data / "bags" / "iiwa", "--json")
     assert "constant" in iiwa["warnings"][0]
     assert "/effort_controller/commands" in iiwa["warnings"][0]
-    assert len(spicl("identify", data / "bags" / "abitobot", "--json")["coefficients"]) == 10
+    rows = spicl("identify", data / "bags" / "abitobot", "--json")["coefficients"]
+    assert len([name for name in rows if " + " not in name]) == 10
