@@ -83,15 +83,6 @@ def test_the_watchdog_holds_in_the_forward_controllers_order(graph):
     graph.wait(lambda: list(commands[-1].data) == swapped, meanwhile=driver)
 
 
-def test_the_urdf_may_come_from_the_robot_description_topic(graph):
-    description = graph.node.create_publisher(String, "robot_description", LATCHED_QOS)
-    description.publish(String(data=URDF.read_text()))
-    driver = Driver(graph)
-    graph.start("controller", "robot", joints=ROBOT["joints"], enabled=True)
-    graph.wait(lambda: driver.commands, meanwhile=driver)
-    assert list(driver.commands[0].data) == pytest.approx(driver.gravity)
-
-
 def test_the_node_gives_the_checks_warnings_at_its_start_and_after_a_change(graph):
     driver = Driver(graph)
     controller = graph.start("controller", "robot", **ROBOT, **{"limits.command": 5})
@@ -102,10 +93,13 @@ def test_the_node_gives_the_checks_warnings_at_its_start_and_after_a_change(grap
     graph.wait(lambda: "which its friction may defeat" in controller.output, meanwhile=driver)
 
 
-def test_an_effort_limit_that_would_drop_the_arm_is_refused_while_it_commands(graph):
+def test_the_topics_urdf_holds_the_arm_and_a_limit_that_would_drop_it_is_refused(graph):
+    description = graph.node.create_publisher(String, "robot_description", LATCHED_QOS)
+    description.publish(String(data=URDF.read_text()))
     driver = Driver(graph)
-    graph.start("controller", "robot", **ROBOT, enabled=True)
+    graph.start("controller", "robot", joints=ROBOT["joints"], enabled=True)
     graph.wait(lambda: driver.commands, meanwhile=driver)
+    assert list(driver.commands[0].data) == pytest.approx(driver.gravity)
     assert "shoulder needs" in graph.set("limits.command", 5.0).reason
     assert graph.set("limits.command", 60.0).successful
     assert graph.set("enabled", False).successful

@@ -66,7 +66,8 @@ def start(graph, plant, prefix=(), **parameters):
         for executable in ("controller", "watchdog")
     ]
     nodes.append(graph.start("plant_simulator", "sim", prefix=prefix, **plant, **parameters))
-    graph.start("reference_generator", "sim")
+    if plant != FREE:
+        graph.start("reference_generator", "sim")
     graph.wait(lambda: graph.health("watchdog").get("mode") in ("watching", "holding"))
     graph.call("watchdog/list_parameters", ListParameters)
     return nodes
@@ -79,10 +80,11 @@ def run(*lines, arguments=()):
 
 
 def test_every_thread_gets_the_priority_and_the_watchdog_outranks_the_controller(graph, granted):
+    generator = graph.start("reference_generator", "sim")
     nodes = start(graph, FREE)
     expected = [{(os.SCHED_FIFO, priority)} for priority in (40, 45, 50)]
     graph.wait(lambda: [scheduling(node) for node in nodes] == expected)
-    assert scheduling(graph.processes[-1]) == ORDINARY
+    assert scheduling(generator) == ORDINARY
     assert not any("thread_priority" in node.output for node in graph.processes)
 
 
