@@ -22,6 +22,9 @@ from spicl_ros.model.status import Status
 _DELAY_SECONDS, _UNAFFORDABLE = 8.0, 1e6
 """Over less motion, the ripple of an arm's gears can pass for a delay of 30 ms."""
 
+_DELAY_EXCUSED = 0.9
+"""Of the smallest share's part in a price. A delay hides in `a`, so little is left to explain."""
+
 _GROWTH_BETWEEN_SEARCHES = 1.2
 """A thorough search is dear, and a memory that has grown by less seldom has another answer."""
 
@@ -216,7 +219,9 @@ class Fit:
         """An arm's delays keep their own price, and none enters a young memory."""
         prices, last = prices.copy(), self._layout.last_places
         must_wait = ~self._search.chosen[last] & (self.seconds < _DELAY_SECONDS)
-        prices[last] = self._problem.prices[last] * np.where(must_wait, _UNAFFORDABLE, 1.0)
+        small = self._problem.smallest_share**2 * self.memory.total.energy * self._precisions
+        share = 1.0 - _DELAY_EXCUSED * small.mean()
+        prices[last] = self._problem.prices[last] * np.where(must_wait, _UNAFFORDABLE, share)
         return prices
 
     def _complete(self, theta: Array, pace: Pace) -> Work[Array]:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import sympy
 
-from spicl_ros.arrays import Array, Floats
+from spicl_ros.arrays import Array, Floats, Mask
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.model.expression import parse
 from spicl_ros.model.formulas import Formulas
@@ -120,9 +120,13 @@ class FeedForward:
         return q, v + self.delays * a, a
 
     def change(self, before: Motion, after: Motion) -> Array:
-        """Of the whole effort."""
-        known = self.known(*after) - self.known(*before)
-        return known + self.learned(*after) - self.learned(*before)
+        """Of the whole effort. 0 where friction turns round, which is never just as planned."""
+        first, last = (self.known(*motion) + self.learned(*motion) for motion in (before, after))
+        return (last - first) * self.slides(before, after)
+
+    def slides(self, before: Motion, after: Motion) -> Mask:
+        """The joints that move the same way at both moments."""
+        return np.minimum(np.sign(after[1]) * before[1], np.abs(after[1])) >= self._widths
 
     def load(self, q: Array, v: Array, a: Array) -> Array:
         """The rigid body's effort with its payload, if any term depends on that, or else 0."""

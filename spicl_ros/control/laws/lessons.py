@@ -104,9 +104,10 @@ class Course:
     def __init__(self, equations: Mechanical, model: FeedForward, lessons: Lessons) -> None:
         self._model, self._lessons, self._learns_delay = model, lessons, bool(equations.delay)
         self._every_joint = np.ones(len(equations.joints), dtype=bool)
-        self._rested = 0.0
+        self._rested, self._has_urdf = 0.0, equations.body is not None
         self._plan: Motion | None = None
         self._before: Motion | None = None
+        self._sent: Array | None = None
         self.begin()
 
     def begin(self) -> None:
@@ -120,14 +121,26 @@ class Course:
 
     def restart(self) -> None:
         self._lessons.restart()
-        self._before = None
+        self._before = self._sent = None
 
-    def batch(self, samples: Samples, theta: Array) -> Work[Batch | None]:
-        timing = None
-        if self._learns_delay and (plan := self._plan) is not None:
-            before, self._before = self._before or plan, plan
-            timing = Timing(self._model.delays, self._model.change(before, plan))
-        batch = yield from self._lessons.batch(samples, theta, self._rested > 0.0, timing)
+    def batch(self, samples: Samples, theta: Array, is_proven: bool) -> Work[Batch | None]:
+        timing, should_rest = None, self._rested > 0.0
+        if self._learns_delay and self._plan is not None:
+            timing = self._timing(samples, is_proven)
+            yield
+        batch = yield from self._lessons.batch(samples, theta, should_rest, timing)
         if batch is not None and self._rested > _SETTLING_SECONDS:
             return replace(batch, doubtful=self._every_joint, moving=False)
         return batch
+
+    def _timing(self, samples: Samples, is_proven: bool) -> Timing:
+        """With no URDF, a young model knows little of the effort, so the command stands in."""
+        assert self._plan is not None
+        plan, model = self._plan, self._model
+        before, self._before = self._before or plan, plan
+        if is_proven or self._has_urdf:
+            self._sent = None
+            return Timing(model.delays, model.change(before, plan))
+        sent = samples["command"][:-1].mean(axis=0)
+        change, self._sent = sent - (sent if self._sent is None else self._sent), sent
+        return Timing(model.delays, change * model.slides(before, plan))

@@ -233,7 +233,7 @@ class MechanicalLaw:
         self._course.restart()
 
     def batch(self, samples: Samples, theta: Array) -> Work[Batch | None]:
-        return self._course.batch(samples, theta)
+        return self._course.batch(samples, theta, self._is_proven)
 
     def drive(self, samples: Samples) -> Drive:
         """With Y at the latest setpoint."""
