@@ -72,8 +72,8 @@ def _leave_out(log: Log, joints: Sequence[str]) -> bool:
 
 def _leave_out_undescribed(log: Log, described: Sequence[str]) -> None:
     strangers = [joint for joint in log.joints if joint not in described]
-    moving = set(strangers) & set(_joints_where(log, _spans(log.positions) > _STILL))
     if _leave_out(log, strangers):
+        moving = [joint for joint in strangers if _spans(log.others[joint]) > _STILL]
         said = log.notes if all(map(is_gripper, moving)) else log.warnings
         said.append(f"left out {', '.join(strangers)}, which the URDF lacks, or which mimic others")
 
@@ -115,12 +115,14 @@ def _keep_one_publisher(log: Log) -> None:
 def _leave_out_undriven(log: Log) -> None:
     if log.efforts is None:
         return
-    is_idle = ~(_spans(log.efforts) > 0.0) | ~(_spans(log.positions) > _STILL)
-    # If only the gripper reports an effort, the arm's is on another topic.
-    is_idle |= all(map(is_gripper, _joints_where(log, _spans(log.efforts) > 0.0)))
-    idle = [joint for joint in _joints_where(log, is_idle) if is_gripper(joint)]
-    if not all(map(is_gripper, log.joints)) and _leave_out(log, idle):
-        log.notes.append(f"left out the gripper's {', '.join(idle)}")
+    if any(map(is_gripper, log.joints)) and not all(map(is_gripper, log.joints)):
+        is_driven = _spans(log.efforts) > 0.0
+        is_idle = ~is_driven | ~(_spans(log.positions) > _STILL)
+        # If only the gripper reports an effort, the arm's is on another topic.
+        is_idle |= all(map(is_gripper, _joints_where(log, is_driven)))
+        idle = [joint for joint in _joints_where(log, is_idle) if is_gripper(joint)]
+        if _leave_out(log, idle):
+            log.notes.append(f"left out the gripper's {', '.join(idle)}")
     empty = _joints_where(log, np.isnan(_spans(log.efforts)))
     if _leave_out(log, empty):
         log.warnings += no_effort(empty)

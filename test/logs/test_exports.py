@@ -87,6 +87,12 @@ def test_a_unit_tells_a_current(tmp_path, title, unit, scale):
     assert log.efforts[:, 0] == pytest.approx(scale * TAU[:, 0])
 
 
+def test_a_commanded_speed_is_a_plants_input(tmp_path):
+    log = read_log(write_csv(tmp_path / "log.csv", "t,x1,x1/rate,speed_cmd", TIMES, Q, V[:, 0]))
+    assert (log.joints, log.effort_is_held) == (("x1",), True)
+    assert log.efforts == pytest.approx(V[:, :1], abs=1e-6)
+
+
 def test_a_joint_named_a_is_no_ampere(tmp_path):
     file = write_csv(tmp_path / "log.csv", "t,pos_A,pos_B,torque_A,torque_B", TIMES, Q, TAU)
     assert (read_log(file).joints, read_log(file).effort_unit) == (("A", "B"), "torque")

@@ -18,7 +18,8 @@ ROLE_OF |= dict.fromkeys(COMMANDS | CURRENTS, "effort")
 WISHES = {"des", "desired", "ref", "reference", "setpoint", "target", "goal", "error", "err"}
 FILTERED = {"filt", "filtered", "smooth", "smoothed", "lpf", "est", "estimated"}
 _MEASURED = {"actual", "act", "meas", "measured", "msr", "raw", "feedback", "present"}
-_NO_JOINTS = {"tcp", "scaling", "fraction", "limit", "mode", "status", "battery", "ext", "external"}
+_NO_JOINTS = {"tcp", "battery"}
+_SETTINGS = {"scaling", "fraction", "limit", "mode", "status"}
 _FILLERS = {"j", "joint", "axis", "as"}
 _ADJECTIVES = _MEASURED | FILTERED
 _EITHER = (COMMANDS - {"u"}) | {"current", "curr", "cur"}
@@ -99,10 +100,18 @@ def _named(bare: str, unit: str) -> Name:
         parts = words(path[place])
         if WISHES & {*parts, *words(path[-1])}:
             break
-        if word := _role_word(parts):
+        word = _role_word(parts)
+        # Before a slash, q1 is a joint, and only a whole word is a role, as in position/elbow.
+        if word and (place == len(path) - 1 or (parts[0] == word and len(word) > 1)):
             adjectives = frozenset(parts) & (_ADJECTIVES | _EITHER) - {word}
-            if _NO_JOINTS & set(parts) or (ROLE_OF[word] != "effort" and COMMANDS & adjectives):
+            is_setting = parts[0] == word and _SETTINGS & set(parts)
+            if _NO_JOINTS & set(parts) or is_setting:
                 break
+            if ROLE_OF[word] != "effort" and COMMANDS & adjectives:
+                # A commanded position is a target. A commanded speed may be a plant's input.
+                if ROLE_OF[word] != "velocity":
+                    break
+                word = min(COMMANDS & adjectives)
             rest = [part for part in parts if part != word and part not in adjectives]
             key = [*words("/".join(path[:place])), *rest, *words("/".join(path[place + 1 :]))]
             key = [part.lstrip("0") or "0" for part in key if part not in _FILLERS]
