@@ -70,6 +70,7 @@ class CmdVel:
 
     def resume(self) -> None:
         self._latch.release()
+        self._refusal = ""
 
     def _receive(self, message: Any) -> None:
         controller, now = self._controller, self._states.time
