@@ -92,8 +92,12 @@ def _excursions(role: str, values: Array, span: float) -> Iterator[np.ndarray]:
     sizes, bends = np.abs(steps), np.abs(np.diff(steps, append=steps[-1]))
     if bends.max() <= _LEAST_LEAP[role] * span:
         return
-    least = max(_LEAST_LEAP[role] * span, _COUNTS * sizes[sizes > 0.0].min())
-    limits = np.maximum(least, _STEPS * _usual(sizes) + _BENDS * _usual(bends))
+    limits = _STEPS * _usual(sizes) + _BENDS * _usual(bends)
+    # Where a signal stands still, as in a dead band, its steps elsewhere say what is usual.
+    moves = sizes[sizes > 0.0]
+    if not limits.all():
+        limits[limits == 0.0] = _COUNTS * np.quantile(moves, 0.75)
+    limits = np.maximum(limits, max(_LEAST_LEAP[role] * span, _COUNTS * moves.min()))
     leaps = np.flatnonzero(sizes > limits)
     for burst in np.split(leaps, np.flatnonzero(np.diff(leaps) > _LONGEST_BURST) + 1):
         if len(burst) == 1:

@@ -57,6 +57,8 @@ def counted(count):
 
 
 ROWS = np.arange(len(TIMES))
+CURRENT = np.random.default_rng(2).normal(size=len(TIMES)) * np.where(TIMES < 2, 2.0, 0.8)
+DEAD_BAND = np.where(np.abs(CURRENT) > 2, CURRENT, 0.0)
 HONEST = {
     "noise": noisy(),
     "steps": pushed(5.0 * np.sign(np.sin(3 * TIMES))),
@@ -66,6 +68,7 @@ HONEST = {
     "fine counts": counted(1e-4),
     "coarse counts": counted(0.05),
     "a flickering count": (1e-3 * (ROWS % 97 == 50), 0 * TIMES, np.sin(TIMES)),
+    "a dead band": (*motion(TIMES)[:2], DEAD_BAND),
     "a wrapping angle": ((3 * TIMES + np.pi) % (2 * np.pi), 3 + 0 * TIMES, np.sin(TIMES)),
     "a slight filter": (motion(TIMES)[0], motion(TIMES - 0.005)[1], motion(TIMES)[2]),
 }
