@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spicl_ros.arrays import Array, Indices
+from spicl_ros.arrays import Indices
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.identify.fitting import Fitted, best_reading, check_usable, fit
 from spicl_ros.identify.pieces import Piece, with_known
 from spicl_ros.identify.setup import equations_for, free_links
-from spicl_ros.identify.survey.changes import load_changes
+from spicl_ros.identify.survey.changes import load_changes, with_rests
 from spicl_ros.identify.survey.motors import shared_motors
 from spicl_ros.identify.survey.rough import Rough, Solution
 from spicl_ros.identify.survey.units import Factors, current_factors
@@ -47,21 +47,22 @@ def study(
     pieces = scaled(logs, factors)
     fitted = fit(pieces, equations, progress)
     rough, solution = survey(equations, fitted.traces)
-    motors = shared_motors(rough, solution, equations)
-    if motors or masses or len(solution.loads) > 1:
-        arm: Equations = equations
-        if motors:
-            named = {"shared_motors": [*equations.settings["shared_motors"], *motors]}
-            arm = equations_for([piece.log for piece in logs], {**parameters, **named})
-        pieces = cut_at_changes(logs, rough, solution)
-        pieces = with_known(pieces, solution.loads[:, :1].sum(axis=1).tolist(), masses)
+    if motors := shared_motors(rough, solution, equations):
+        named = {"shared_motors": [*equations.settings["shared_motors"], *motors]}
+        equations = equations_for([piece.log for piece in logs], {**parameters, **named})
+        fitted = fit(pieces, equations, progress)
+        rough, solution = survey(equations, fitted.traces)
+    if len(solution.loads) > len(logs):
+        # Among changing loads, every term at once is too loose a model to show the small changes.
+        moves = cut_at_changes(pieces, rough, rough.settle(with_rests(rough, solution.edges)))
+        rough.hold(fit(moves, equations, progress).verdict.fitted)
+        solution = _with_changes(rough, equations)
+    if masses or len(solution.loads) > 1:
+        weighed = solution.loads[:, :1].sum(axis=1).tolist()
+        pieces = with_known(cut_at_changes(logs, rough, solution), weighed, masses)
         if masses and factors is not None:
-            factors = _factors(pieces, arm, progress)
-        pieces = [
-            piece._replace(theta=_carried_over(theta, equations, arm))
-            for piece, theta in zip(scaled(pieces, factors), rough.thetas(solution), strict=True)
-        ]
-        fitted = fit(pieces, equations := arm, progress)
+            factors = _factors(pieces, equations, progress)
+        fitted = fit(pieces := scaled(pieces, factors), equations, progress)
     if _links_are_wrong(fitted):
         free_links(equations)
         fitted = fit(pieces := fitted.pieces, equations, progress)
@@ -69,9 +70,13 @@ def study(
 
 
 def survey(arm: Equations, traces: Sequence[Trace]) -> tuple[Rough, Solution]:
-    rough, loading = Rough(arm, traces), arm.problem.loading
-    edges = load_changes(rough, arm.settings["T"], loading is not None and loading.has_mass)
-    return rough, rough.settle(edges)
+    rough = Rough(arm, traces)
+    return rough, _with_changes(rough, arm)
+
+
+def _with_changes(rough: Rough, arm: Equations) -> Solution:
+    loading = arm.problem.loading
+    return rough.settle(load_changes(rough, loading is not None and loading.has_mass))
 
 
 def cut_at_changes(logs: Sequence[Piece], rough: Rough, solution: Solution) -> list[Piece]:
@@ -83,7 +88,8 @@ def cut_at_changes(logs: Sequence[Piece], rough: Rough, solution: Solution) -> l
         # A window's sample is its last, and its time its middle.
         halves = (times[ends[inner]] - windows.times[inner]) / np.diff(times)[ends[inner] - 1]
         pieces += piece.cut(((ends[inner - 1] + ends[inner]) / 2 - halves).astype(int).tolist())
-    return pieces
+    thetas = rough.thetas(solution)
+    return [piece._replace(theta=theta) for piece, theta in zip(pieces, thetas, strict=True)]
 
 
 def scaled(pieces: Sequence[Piece], factors: Factors | None) -> list[Piece]:
@@ -100,12 +106,6 @@ def _factors(pieces: Sequence[Piece], arm: Equations, progress: Progress) -> Fac
     for piece, trace in zip(pieces, traces, strict=True):
         check_usable(piece.log, trace)
     return current_factors(pieces, traces, arm)
-
-
-def _carried_over(theta: Array, old: Equations, new: Equations) -> Array:
-    """To equations that have further terms."""
-    theta = theta[: old.terms.layout.size]
-    return new.with_actuators(new.terms.vector(old.terms.table(theta, theta != 0.0)), {})
 
 
 def _links_are_wrong(fitted: Fitted) -> bool:

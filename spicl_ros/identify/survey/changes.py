@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from spicl_ros.arrays import Array, Indices, Mask
+from spicl_ros.arrays import Array, Indices
 from spicl_ros.identify.survey.rough import CORRELATION, Rough, Solution
 from spicl_ros.learning.loads.loading import DIFFERENT
 
@@ -27,15 +27,14 @@ _JOINED_SHARE = 0.3
 _MOST_SHIFTS = 4
 
 
-def load_changes(rough: Rough, length: float, has_mass: bool) -> Indices:
-    """The edges of the stretches that carry one load. Windows are of this `length`.
+def load_changes(rough: Rough, has_mass: bool) -> Indices:
+    """The edges of the stretches that carry one load.
 
     Every second of motion has a load of its own at first, and neighbours that agree are joined.
     """
     if not len(rough.places):
         return rough.starts
-    follows_rest = np.abs(np.diff(rough.windows.times, prepend=-np.inf)) > 2.5 * length
-    moves = np.union1d(np.flatnonzero(follows_rest), rough.starts).tolist()
+    moves = np.union1d(np.flatnonzero(rough.follows_rest), rough.starts).tolist()
     cuts = [np.linspace(a, b, max((b - a) // _FIRST_WINDOWS, 1) + 1) for a, b in pairwise(moves)]
     edges = np.unique(np.concatenate(cuts).astype(int))
     solution, shifts = rough.settle(edges), 0
@@ -43,16 +42,21 @@ def load_changes(rough: Rough, length: float, has_mass: bool) -> Indices:
         scores = np.where(inner, _scores(solution, has_mass), np.inf)
         if (scores < 1.0).any():
             edges = np.delete(edges, 1 + _weakest(scores))
-        elif (
-            shifts < _MOST_SHIFTS
-            and ((moved := _shifted(rough, solution, follows_rest)) != edges).any()
-        ):
+        elif shifts < _MOST_SHIFTS and ((moved := _shifted(rough, solution)) != edges).any():
             edges, shifts = moved, shifts + 1
         elif len(weaker := _ends_of_short(edges, scores)):
             edges = np.delete(edges, 1 + weaker)
         else:
             break
         rough.reweigh(solution := rough.solve(edges))
+    return edges
+
+
+def with_rests(rough: Rough, edges: Indices) -> Indices:
+    """And an edge at each rest that leaves no stretch too short to weigh."""
+    for rest in np.flatnonzero(rough.follows_rest).tolist():
+        if np.abs(edges - rest).min() >= _FEWEST_WINDOWS:
+            edges = np.union1d(edges, [rest])
     return edges
 
 
@@ -83,7 +87,7 @@ def _ends_of_short(edges: Indices, scores: Array) -> Indices:
     return np.unique(weaker[np.isfinite(padded[weaker + 1])])
 
 
-def _shifted(rough: Rough, solution: Solution, follows_rest: Mask) -> Indices:
+def _shifted(rough: Rough, solution: Solution) -> Indices:
     """Each border at the window where the next load begins to fit better."""
     edges = solution.edges
     own = np.repeat(solution.loads, np.diff(edges), axis=0)
@@ -94,6 +98,6 @@ def _shifted(rough: Rough, solution: Solution, follows_rest: Mask) -> Indices:
             (unloaded[rows] - rough.parts[rows] @ load) ** 2 @ rough.weights
             for load in solution.loads[border - 1 : border + 1]
         )
-        costs = np.cumsum(before - after)[:-1] - _AT_REST * follows_rest[rows][1:]
+        costs = np.cumsum(before - after)[:-1] - _AT_REST * rough.follows_rest[rows][1:]
         moved[border] = rows.start + 1 + costs.argmin()
     return moved

@@ -9,13 +9,16 @@ import numpy as np
 from spicl_ros.arrays import Array, Indices, Mask
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.identify.trace import Trace
-from spicl_ros.learning.linear import add_prior, invert, unit_diagonal
+from spicl_ros.learning.linear import invert, unit_diagonal
 
 CORRELATION = 3.0
 """Windows. What a model lacks stays alike for about this many, so they count as one."""
 
 _LEAST_ERROR = 0.005
 """Of an equation's size. In exact data, any flaw would seem a discovery."""
+
+_REST = 2.5
+"""Times T. Joints that only turn round together leave a shorter gap between two windows."""
 
 _PART = ("mass", "mx", "my", "mz")
 """What differs from one load to the next. A short stretch cannot show an inertia."""
@@ -44,24 +47,33 @@ class Rough:
 
     def __init__(self, equations: Equations, traces: Sequence[Trace]) -> None:
         self._problem = problem = equations.problem
+        self._held: Array | None = None
         self.layout, loading = problem.layout, problem.loading
         apart = [trace.apart(equations.settings["T"]) for trace in traces]
         moving = [each.where(np.flatnonzero(each.usable.any(axis=1))) for each in apart]
         self.windows = windows = Trace(*map(np.concatenate, zip(*moving, strict=True)))
         self.starts: Indices = np.unique(np.cumsum([0, *(len(each.times) for each in moving)]))
+        gaps = np.abs(np.diff(windows.times, prepend=-np.inf))
+        self.follows_rest: Mask = gaps > _REST * equations.settings["T"]
         self.grams, self.counts = windows.grams(), np.maximum(windows.usable.sum(axis=0), 1)
         self.sizes: Array = (windows.efforts**2).sum(axis=0) / self.counts
         """Each equation's mean square."""
         self.least_errors = _LEAST_ERROR**2 * (self.sizes + 1e-6 * self.sizes.max() + 1e-100)
         self.weights = 1.0 / (CORRELATION * (self.least_errors + 0.01 * self.sizes))
-        self._spreads, self.places = np.full(self.layout.size, np.inf), np.zeros(0, dtype=int)
+        self._prior, self.places = np.zeros((self.layout.size,) * 2), np.zeros(0, dtype=int)
         if loading is not None:
-            self._spreads = loading.spreads.copy()
-            self._spreads[loading.places] = loading.prior(None, False)[1]
+            bounded = np.flatnonzero(np.isfinite(loading.spreads))
+            self._prior[np.ix_(bounded, bounded)] = loading.precision(bounded)
+            self._prior[loading.places, loading.places] = loading.prior(None, False)[1] ** -2
             is_part = [equations.terms.labels[place][1] in _PART for place in loading.places]
             self.places = loading.places[is_part]
         self.parts: Array = windows.pairs[..., np.isin([*self.layout.columns[0], -1], self.places)]
         """The columns of the loads, shape (w, n, l)."""
+
+    def hold(self, theta: Array) -> None:
+        """From now on, the machine's terms are these, and only the loads are solved for."""
+        self._held = theta.copy()
+        self._held[self.places] = 0.0
 
     def settle(self, edges: Indices) -> Solution:
         """Solve until the weights suit the errors, and the windows their loads."""
@@ -82,11 +94,11 @@ class Rough:
             compact = weighted[..., first:end] @ pairs[first:end].transpose(1, 0, 2)
             rows.append(layout.total_with_target(compact))
         crossed = np.array(rows)
-        inverses = np.linalg.inv(crossed[..., places] + np.diag(self._spreads[places] ** -2))
+        inverses = np.linalg.inv(crossed[..., places] + self._prior[np.ix_(places, places)])
         responses = inverses @ crossed
         gram = layout.gram(self.grams, self.weights)
         gram -= np.tensordot(crossed, responses, axes=([0, 1], [0, 1]))
-        add_prior(gram, np.arange(layout.size), np.zeros(layout.size), self._spreads**-2)
+        gram[:-1, :-1] += self._prior
         free = np.ones(layout.size, dtype=bool) if without is None else ~without
         free[places] = False
         scaled, sizes = unit_diagonal(gram)
@@ -94,10 +106,12 @@ class Rough:
         both = np.ix_(free, free)
         covariance[both] = invert(scaled[both]) / np.outer(sizes, sizes)[both]
         theta = covariance @ gram[:-1, -1]
+        if self._held is not None:
+            theta, covariance = self._held, 0.0 * covariance
         loads = responses @ np.append(-theta, 1.0)
         errors = np.einsum("wnk,nk->wn", pairs, layout.residual_weights(theta))
         errors -= np.einsum("wnl,wl->wn", self.parts, np.repeat(loads, np.diff(edges), axis=0))
-        cost = float((errors**2 @ self.weights).sum() + ((theta / self._spreads) ** 2).sum())
+        cost = float((errors**2 @ self.weights).sum() + theta @ self._prior @ theta)
         responses = responses[..., :-1]
         return Solution(edges, theta, covariance, loads, inverses, responses, errors, cost)
 

@@ -54,17 +54,14 @@ class Level:
             else:
                 self._measure(episode, known, 0.0)
 
-    def tare(self, insists: bool) -> None:
-        """The lightest load is either none, or some positive mass.
-
-        Unless it `insists`, one that is clearly negative stays so, and shows that much is wrong.
-        """
+    def tare(self) -> None:
+        """The lightest load is either none, or some positive mass."""
         beliefs = [self.mass_of(episode) for episode in self._episodes]
         lightest = min(range(len(beliefs)), key=lambda i: beliefs[i][0] + beliefs[i][1] ** 0.5)
         mean, variance = beliefs[lightest]
         deviation = variance**0.5
         if abs(z := mean / deviation) > _PLAUSIBLE_DEVIATIONS:
-            if z < 0.0 and insists:
+            if z < 0.0:
                 self._measure(self._episodes[lightest], 0.0, 0.0)
             return
         # The least of several parts lies within about this much of 0.

@@ -29,12 +29,12 @@ _CALIBRATION_PRICE, _CALIBRATION_KEPT = 2.0, 0.5
 _FAINT, _FAINT_WORTH = 0.01, 0.3
 """A share, and a price. A term of the calibration below both would only clutter the equations."""
 
-_COMMON_SPREAD = 0.1
-"""Of what the terms that are alike have in common."""
-
 _DISCOUNT, _SURCHARGE = 0.25, 2.5
 """Among changing loads, a usual term that is left out is taken for weight. A rare one can fit the
 ripple along a few paths, and be wild on any other."""
+
+_LONG_SECONDS = 8.0
+"""Of a load in a recording. It has then been on enough paths to be told from the other terms."""
 
 _SEVERAL = 3
 """Loads, of which the lightest is likely to be none."""
@@ -124,8 +124,9 @@ class LoadedFit(Fit):
         data = yield from memory.gram(self._row_weights, self._unit)
         data += self._prior
         prices, windows = self._problem.prices * ~loading.calibration, memory.total.counts.sum()
-        if len(memory.episodes) > 1:
-            prices = prices * np.where(loading.usual, _DISCOUNT, 1.0 if pace.is_log else _SURCHARGE)
+        are_long = pace.is_log and self.seconds > _LONG_SECONDS * len(memory.episodes)
+        if len(memory.episodes) > 1 and not are_long:
+            prices = prices * np.where(loading.usual, _DISCOUNT, _SURCHARGE)
         prices = self._with_delays(prices)
         choice = yield from self._search.run(data, prices, pace.gains.sparsity, windows, thorough)
         yield
@@ -235,7 +236,7 @@ class LoadedFit(Fit):
         if self._loading.has_mass and episodes:
             level.take_known()
             if len(episodes) > 1 if pace.is_log else tares or len(episodes) >= _SEVERAL:
-                level.tare(insists=not pace.is_log)
+                level.tare()
         self.doubts_known = self.memory.current in level.refused
         return level
 
@@ -255,8 +256,7 @@ class LoadedFit(Fit):
 def _calibration_prior(loading: Loading, start: Array) -> Array:
     """As a Gram matrix of [Y, U] in the prices' units."""
     free = np.flatnonzero(loading.calibration)
-    together = _COMMON_SPREAD**2 * np.outer(loading.alike[free], loading.alike[free])
-    precision = invert(np.diag(loading.spreads[free] ** 2) + together) / _PRICE
+    precision = loading.precision(free) / _PRICE
     rows = np.column_stack([np.eye(len(start))[free], start[free]])
     return rows.T @ precision @ rows
 

@@ -20,6 +20,9 @@ DOUBT = 3.0
 _ROUGH_ERROR = 0.1
 """Of an equation: what a starting model is taken to miss, until that has been measured."""
 
+_COMMON_SPREAD = 0.1
+"""Of what the terms that are alike have in common."""
+
 _ROUNDS = 3
 """The prior depends on the load, and this many solutions settle both."""
 
@@ -72,6 +75,11 @@ class Loading:
         """The load's in a compact regressor."""
         first = self.layout.columns[0].tolist().index(self.places[0])
         return slice(first, first + len(self.places))
+
+    def precision(self, terms: Indices) -> Array:
+        """Of these terms before any data. Their spreads must be finite."""
+        together = _COMMON_SPREAD**2 * np.outer(self.alike[terms], self.alike[terms])
+        return invert(np.diag(self.spreads[terms] ** 2) + together)
 
     def carrying(self, theta: Array, load: Array | float) -> Array:
         theta = theta.copy()
