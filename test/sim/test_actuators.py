@@ -134,3 +134,10 @@ def test_a_log_tells_its_actuators(learned, spicl, tmp_path):
     assert result["actuators"] == FOUND
     for joint, row in learned.truth.model.coefficients.items():
         assert result["coefficients"][joint] == pytest.approx(row, abs=0.003)
+
+
+def test_a_step_in_the_command_is_not_taken_for_noise():
+    plant = {"joints": ["x"], "dynamics": ["2 - x + 0.7*u1"], "initial_state": [0.5], "delay": 0.02}
+    ours = Outcome(plant | {"expressions": ["sin(t) + sin(3*t)"], "duration": 20})
+    assert ours.model.coefficients["x"] == pytest.approx({"1": 2, "x": -1}, abs=2e-3)
+    assert ours.model.actuators == {"x": pytest.approx({"gain": 0.7, "delay": 0.02}, abs=5e-4)}

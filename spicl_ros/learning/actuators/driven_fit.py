@@ -7,7 +7,7 @@ import numpy as np
 from spicl_ros.arrays import Array, Mask
 from spicl_ros.learning.actuators.telling import Evidence, Told, tell
 from spicl_ros.learning.fit import Fit, Pace
-from spicl_ros.learning.linear import add_prior
+from spicl_ros.learning.linear import add_prior, least_squares
 from spicl_ros.learning.memory.average import Sums
 from spicl_ros.learning.pieces import Work
 from spicl_ros.learning.problem import Problem
@@ -18,6 +18,9 @@ from spicl_ros.learning.terms.search import Choice
 
 _KEPT_AFTER_SECONDS = 20.0
 """Until then, the errors of a start-up may pass for a reference that tells a gain."""
+
+_NEARLY_ONE = 1e-3
+"""A gain that is nearer to 1 than this is how a plant is sampled, and no actuator's flaw."""
 
 _SHARED_BY_A_WINDOW = 0.75
 """Of the noise that roughness shows in a command. The loop itself cancels the slowest part."""
@@ -102,7 +105,7 @@ class DrivenFit(Fit):
         places, search = self.actuation.places, self._search
         evidence = self._evidence(self.memory.after(self._start_up_seconds), self.seconds)
         pinned, values = ~self._all, self._pins.copy()
-        has_misfit = bool(self.residual.misfit.any())
+        has_misfit, is_ideal = bool(self.residual.misfit.any()), pinned[:, 0].copy()
         while True:
             if has_misfit:
                 yield
@@ -118,12 +121,15 @@ class DrivenFit(Fit):
             untold[~self.actuation.has_possible_gain(choice.theta)] = True
             is_early = (found[:, 1] <= 0.0) & found[:, 1:].any(axis=1) & ~untold[:, 1]
             untold[is_early, 1:], values[places[is_early, 1:]] = True, 0.0
+            is_ideal |= told.gain & (found[:, 0] != 0.0) & (np.abs(found[:, 0]) < _NEARLY_ONE)
+            untold[is_ideal, 0], values[places[is_ideal, 0]] = True, 0.0
             if not (untold & ~pinned & (has_misfit | (found != values[places]))).any():
                 break
             pinned |= untold
         age = math.inf if pace.is_log else self.memory.total.seconds
         if age >= PROBATION_SECONDS:
-            self._is_mature, self.is_measured = True, self._is_kept | (told.gain & ~pinned[:, 0])
+            self._is_mature = True
+            self.is_measured = self._is_kept | is_ideal | (told.gain & ~pinned[:, 0])
         if age >= _KEPT_AFTER_SECONDS:
             self._pins, self._is_kept = choice.theta, self.is_measured
         return choice
@@ -131,13 +137,6 @@ class DrivenFit(Fit):
     def _search_with(self, pinned: Mask, values: Array, pace: Pace, thorough: bool) -> Work[Choice]:
         layout, total, actuation = self._layout, self.memory.total, self.actuation
         data, prices = layout.gram(total.grams, self._row_weights), self._problem.prices.copy()
-        # The command holds the sensor's noise, which is also in the error that is to be explained.
-        free = actuation.places[~pinned]
-        shared_noise = layout.gram(total.rough, self._row_weights)[free] @ np.append(-self.theta, 1)
-        shared_noise *= _SHARED_BY_A_WINDOW
-        data[free, -1] -= shared_noise
-        data[-1, free] -= shared_noise
-
         # The last coefficient is b·τ² for a pure delay, and twice that for a pure lag.
         squares = actuation.gains(self.theta) * actuation.delays(self.theta) ** 2
         spreads, is_late = actuation.places[:, 2], ~pinned[:, 2] & (squares > 0.0)
@@ -148,7 +147,22 @@ class DrivenFit(Fit):
         fixed = np.concatenate([actuation.places[pinned], spreads[~pinned[:, 2] & ~is_late]])
         _pin(data, fixed, values[fixed])
         prices[fixed] = np.where(values[fixed], 0.0, 1.0)
+        self._take_out_shared_noise(data, np.setdiff1d(actuation.places[~pinned], fixed))
         return self._search.run(data, prices, pace.gains.sparsity, total.counts.sum(), thorough)
+
+    def _take_out_shared_noise(self, data: Array, free: Array) -> None:
+        """The command holds the sensor's noise, which is also in the error to be explained.
+
+        That error is a plain fit's. A corrected fit's own would feed on a step in the command.
+        """
+        used = np.append(self._search.chosen | (self.theta != 0.0), True)
+        used[self.actuation.columns] = True
+        weights = np.zeros(len(used))
+        weights[used] = np.append(-least_squares(data[np.ix_(used, used)]), 1.0)
+        rough = self._layout.gram(self.memory.total.rough, self._row_weights)
+        shared = _SHARED_BY_A_WINDOW * rough[free] @ weights
+        data[free, -1] -= shared
+        data[-1, free] -= shared
 
     def _recall(self, choice: Choice) -> Recall:
         """The tracking error must not move a gain, so the law is simply told each."""

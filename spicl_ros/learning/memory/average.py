@@ -62,7 +62,7 @@ class Sums(NamedTuple):
         return cls(np.zeros((rows, width, width)), nothing, nothing, nothing, 0.0)
 
     def plus(self, other: "Sums") -> "Sums":
-        return Sums(*(a + b for a, b in zip(self, other, strict=True)))  # type: ignore[operator]
+        return Sums(*(a + b for a, b in zip(self, other, strict=True)))  # type: ignore[operator, arg-type]
 
     @property
     def energy(self) -> Array:
