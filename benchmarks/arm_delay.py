@@ -28,7 +28,7 @@ _GAINS = {"K": 20, "alpha": 5}
 """Low enough not to ring at the longest delay."""
 _KINDS = ("axis", "geared axis", "ideal arm", "geared arm")
 _CYCLES = 3
-_PUSHES = [[LEG * move + 0.7, 0.3, 30.0 * (-1) ** move, 0.0, 0.0] for move in range(5, 12, 2)]
+_PUSHES = [[LEG * move + 0.7, 0.3, -30.0, 0.0, 0.0] for move in range(5, 12, 2)]
 _FLAWS: dict[str, dict[str, Any]] = {
     "no delay or lag": {"delay": 0.0, "lag": 0.0},
     "delay 18 ms": {"delay": 0.018},
