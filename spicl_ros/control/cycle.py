@@ -138,7 +138,10 @@ class Cycle:
         return self.modes.mode is Mode.TRACKING and not self.standing_by
 
     def _track(self, t: float, measured: Measurement, given: Setpoint | None) -> Array:
-        setpoint = given or (self.helm or self.follower).advance(t, self.intake.elapsed)
+        if self.helm is None:
+            setpoint = given or self.follower.advance(t, self.intake.elapsed)
+        else:
+            setpoint = given or self.helm.advance(t, self.intake.elapsed, measured.position)
         wanted, self.error, fields = self._law.track(measured, setpoint)
         self.limits.check_error(self.error)
         if given is not None:

@@ -61,8 +61,12 @@ def recorded_arm(log: Log, given: Mapping[str, Any]) -> dict[str, object]:
 
 
 def with_urdf_names(log: Log, given: Mapping[str, object]) -> Log:
-    """Columns such as q1, q2, ... stand for the URDF's joints, if there are as many."""
+    """Columns such as q1, q2, ... stand for the URDF's joints, if there are as many, or its arm's."""
     names = described_joints(given)
+    if len(names) > len(log.joints) and not set(names) & set(log.joints):
+        with contextlib.suppress(ConfigError):
+            text = description(check_values(CONTROLLER, given))[0]
+            names = arm_joints(text, str(given.get("payload_link", "")))
     if len(names) != len(log.joints) or set(names) & set(log.joints):
         return log
     pairs = ", ".join(f"{own} is {name}" for own, name in zip(log.joints, names, strict=True))

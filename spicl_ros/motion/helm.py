@@ -21,6 +21,10 @@ _SHORTEST_RAMP = 0.1
 
 _ROUNDING = 0.2
 
+_LONGEST_LEAD = 0.5
+"""In seconds at the acceleration limit. A vehicle that is further behind its setpoint cannot keep
+up, and would go on at its top speed until the setpoint had come all the way back."""
+
 
 class Helm:
     """Each axis ramps to the latest command, and the setpoint is that ramp's mean over 0.2 s.
@@ -67,7 +71,7 @@ class Helm:
         """Set off from the velocity that the vehicle has."""
         self._ramps = [_Ramp(value) for value in velocity]
 
-    def advance(self, t: float, elapsed: float) -> Setpoint:
+    def advance(self, t: float, elapsed: float, measured: Floats | None = None) -> Setpoint:
         """The setpoint of the step at `t`, which is `elapsed` seconds after the last."""
         self._age += elapsed
         if self._sent_at is not None:
@@ -75,6 +79,10 @@ class Helm:
         command = self._command if self._age <= self._timeout else self._still
         # Slowed as a whole, the vehicle keeps to the curve that was asked for.
         excess = max(1.0, *(abs(v) / most for v, most in zip(command, self._speed, strict=True)))
+        for place, velocity in enumerate(measured or ()):
+            ramp, lead = self._ramps[place], _LONGEST_LEAD * self._acceleration[place]
+            if ramp.is_returning_to(velocity, lead):
+                self._ramps[place] = _Ramp(velocity)
         rows = [
             ramp.advance(elapsed, value / excess, most)
             for ramp, value, most in zip(self._ramps, command, self._acceleration, strict=True)
@@ -110,6 +118,11 @@ class _Ramp:
             before, earlier = time, value
         changes = last - first, last_slope - first_slope
         return [last + area / _ROUNDING, *(change / _ROUNDING for change in changes)]
+
+    def is_returning_to(self, velocity: float, lead: float) -> bool:
+        """Whether the line is more than `lead` beyond that velocity, and will come back past it."""
+        beyond = self._at(self._now)[0] - velocity
+        return abs(beyond) > lead and beyond * (self._corners[-1][1] - velocity) < 0.0
 
     def _at(self, t: float) -> tuple[float, float]:
         """The line's value, and its slope just afterwards."""

@@ -137,3 +137,14 @@ def test_with_no_states_the_command_is_zero_at_once_whatever_its_rate_limit():
     assert np.abs(command).min() > 10.0
     assert not hull.lose_states(STEP).any()
     assert not holder.blind(STEP).any()
+
+
+def test_a_base_that_was_asked_for_too_much_brakes_as_soon_as_cmd_vel_goes_quiet():
+    base, v = controller({**BASE, "limits.command": 2.0}), np.zeros(2)
+    for t in np.arange(0.0, 13.0, STEP):
+        if t < 10.0:
+            base.drive(t, [50.0, 0.0])
+            top = v[0]
+        v = v + STEP * (base.step(t, State(v)) - v) / 0.25
+    assert top == pytest.approx(2.0)
+    assert abs(v[0]) < 0.05
