@@ -61,7 +61,7 @@ def recorded_arm(log: Log, given: Mapping[str, Any]) -> dict[str, object]:
 
 
 def with_urdf_names(log: Log, given: Mapping[str, object]) -> Log:
-    """Columns such as q1, q2, ... stand for the URDF's joints, if there are as many, or its arm's."""
+    """Columns q1, q2, ... stand for the URDF's joints or its arm's, if they are as many."""
     names = described_joints(given)
     if len(names) > len(log.joints) and not set(names) & set(log.joints):
         with contextlib.suppress(ConfigError):
