@@ -49,6 +49,10 @@ class MissingExtraError(SpiclError, ImportError):
     """An optional dependency is not installed."""
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
 def quote(value: object) -> str:
     """Show a user's value on one short line."""
     text = repr(value)

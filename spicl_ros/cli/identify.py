@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +12,18 @@ from spicl_ros.cli.findings import payload_rows, residual_rows
 from spicl_ros.cli.terminal import coefficient_rows, print_table, print_warnings, progress_bar, say
 from spicl_ros.errors import ConfigError, ModelFileError, SpiclError
 from spicl_ros.identify.identification import Identification, identify
-from spicl_ros.identify.setup import described_joints, recorded_arm
+from spicl_ros.identify.setup import described_joints, recorded_arm, with_urdf_names
 from spicl_ros.identify.urdf_copy import urdf_copy
 from spicl_ros.identify.urdf_parts.target import check_target, write_target
+from spicl_ros.logs.joints import left_out_since
 from spicl_ros.logs.log import Log, Progress
 from spicl_ros.model.model import Model
 from spicl_ros.model.status import Status
 from spicl_ros.settings.ros_arguments import assignments
 from spicl_ros.settings.settings import check_values
 from spicl_ros.settings.table import CONTROLLER
+
+_UNUSED = "the recorded robot_description is not used"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,7 +55,9 @@ def run(options: argparse.Namespace) -> dict[str, Any]:
     with progress_bar() as show:
         logs, parameters = _read(options, parameters, lambda share: show(share, "reading"))
         if options.save_urdf is not None and not described_joints(parameters):
-            raise ConfigError("--save-urdf: needs a URDF to copy; give it with --urdf")
+            why = [text for log in logs for text in log.warnings if text.startswith(_UNUSED)]
+            mend = "--save-urdf: needs a URDF to copy; give it with --urdf"
+            raise ConfigError("; ".join([mend, *why]))
         other = logs.pop() if options.validate else None
         found = identify(
             logs, parameters, other, lambda share: show(share, "identifying"), options.known_payload
@@ -87,22 +93,38 @@ def _read(
 ) -> tuple[list[Log], dict[str, Any]]:
     """The logs, with the validation last, and the parameters with any URDF that was recorded."""
 
-    def read(path: Path) -> Log:
-        joints, others = parameters.get("joints", ()), described_joints(parameters)
+    def read(path: Path, joints: Sequence[str] = ()) -> Log:
+        joints, others = joints or parameters.get("joints", ()), described_joints(parameters)
         return reading.read(path, options, progress, joints, others)
 
-    first, *further = _paths(options)
-    log = read(first)
-    if log.description and not options.urdf and not {"urdf", "robot_description"} & {*parameters}:
+    def read_all() -> list[Log]:
+        first = read(paths[0])
+        if (named := with_urdf_names(first, parameters)) is first:
+            return [first, *(read(path, first.joints) for path in paths[1:])]
+        # The first log's names are not the URDF's, and a later log may have either.
+        logs = [first]
+        for path in paths[1:]:
+            log = read(path)
+            joints = (first if set(log.joints) & set(first.joints) else named).joints
+            logs.append(log if log.joints == joints else read(path, joints))
+        return logs
+
+    paths = _paths(options)
+    logs = read_all()
+    place = next((place for place, log in enumerate(logs) if log.description), None)
+    if place is not None and not (options.urdf or {"urdf", "robot_description"} & {*parameters}):
         try:
-            parameters = parameters | recorded_arm(log, parameters)
+            parameters = parameters | recorded_arm(logs[place], parameters)
         except SpiclError as error:
-            log.warnings.append(f"the recorded robot_description is not used: {error}")
+            logs[place].warnings.append(f"{_UNUSED}: {error}")
         else:
-            log = read(first)
-            log.notes.append("urdf: the recorded robot_description; --urdf none ignores it")
-    parameters = parameters | {"joints": log.joints}
-    return [log, *map(read, further)], parameters
+            whole, logs = logs[0], read_all()
+            logs[0].warnings[:0] = left_out_since(whole, logs[0])
+            logs[place].notes.append("urdf: the recorded robot_description; --urdf none ignores it")
+    names = [log.name for log in logs]
+    for log, path in zip(logs, paths, strict=True):
+        log.name = str(path) if names.count(log.name) > 1 else log.name
+    return logs, parameters | {"joints": logs[0].joints}
 
 
 def _paths(options: argparse.Namespace) -> list[Path]:

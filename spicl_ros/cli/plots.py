@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from spicl_ros.arrays import Array
 from spicl_ros.cli.units import Units, with_unit
 from spicl_ros.dynamics.equations import Equations
+from spicl_ros.identify.batches import onward
 from spicl_ros.identify.trace import Comparison
 from spicl_ros.model.model import LINKS, PAYLOAD
 from spicl_ros.sim.run import Run
@@ -127,11 +128,17 @@ def prediction(comparison: Comparison, equations: Equations, units: Units) -> Fi
     )
     titles = [f"{joint}: {quantity}{beyond}" for joint in equations.joints]
     figure, panels = _panels(titles, "time [s]")
+    times = onward(comparison.times)
+    for name, start in comparison.starts.items():
+        top = panels[0].get_xaxis_transform()
+        panels[0].text(start, 1.0, f" {_text(name)}", transform=top, va="top", clip_on=True, size=8)
     for joint, panel, (measured, predicted) in zip(equations.joints, panels, pairs, strict=False):
         panel.set_ylabel(with_unit(quantity, units.of(quantity, joint) or "state/s"))
-        panel.plot(comparison.times, measured, label="measured", linewidth=2.5, color="#9ecae1")
-        panel.plot(comparison.times, predicted, label="predicted", color="black", linewidth=0.8)
-        panel.plot(comparison.times, measured - predicted, label="error", color="C3", linewidth=0.8)
+        for start in comparison.starts.values():
+            panel.axvline(start, color="0.5", linestyle=":")
+        panel.plot(times, measured, label="measured", linewidth=2.5, color="#9ecae1")
+        panel.plot(times, predicted, label="predicted", color="black", linewidth=0.8)
+        panel.plot(times, measured - predicted, label="error", color="C3", linewidth=0.8)
     if is_arm and np.isnan(comparison.measured).any():
         figure.suptitle("Gaps are where a joint may have stuck", x=1.0, ha="right", fontsize=8)
     _legend(panels[0])

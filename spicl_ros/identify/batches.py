@@ -36,6 +36,11 @@ def runs(times: Array) -> list[tuple[int, int]]:
     return list(pairwise([0, *breaks.tolist(), len(times)]))
 
 
+def onward(times: Array) -> Array:
+    """The times, going on from where they were whenever the clock jumps back."""
+    return times - np.cumsum(np.minimum(np.diff(times, prepend=times[:1]), 0.0))
+
+
 def is_free(log: Log, equations: Equations) -> bool:
     """With no effort and no URDF, nothing sets the scale, and the inertia is taken as 1."""
     return log.efforts is None and isinstance(equations, Mechanical) and equations.body is None

@@ -11,7 +11,7 @@ from spicl_ros.arrays import Array
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import LogError
-from spicl_ros.identify.batches import batches, seconds_of
+from spicl_ros.identify.batches import batches, onward, seconds_of
 from spicl_ros.identify.payloads import own_load
 from spicl_ros.identify.pieces import Piece
 from spicl_ros.identify.trace import Comparison, Trace, Tracer
@@ -52,7 +52,7 @@ def fit(pieces: Sequence[Piece], equations: Equations, progress: Progress) -> Fi
     estimator = Estimator(equations.problem, equations.settings, is_live=False)
     seconds = sum(seconds_of(piece.log) for piece in pieces)
     review_period = min(seconds / _REVIEWS, _LONGEST_REVIEW_PERIOD)
-    tracer, traces, starts = Tracer(equations, seconds), [], _starts(pieces)
+    tracer, traces, clocks = Tracer(equations, seconds), [], _clocks(pieces)
     history: list[tuple[float, Array]] = []
 
     def in_use() -> Array:
@@ -69,7 +69,7 @@ def fit(pieces: Sequence[Piece], equations: Equations, progress: Progress) -> Fi
         if (guess := pieces[0].theta) is None:
             guess = _first_guess(pieces[0].log, equations, review_period)
         first: Array = guess
-        for piece, start in zip(pieces, starts, strict=True):
+        for piece, clock in zip(pieces, clocks, strict=True):
             log = piece.log
             estimator.change_load(piece.known)
             for sample, batch in batches(log, equations, in_use):
@@ -78,18 +78,19 @@ def fit(pieces: Sequence[Piece], equations: Equations, progress: Progress) -> Fi
                     continue
                 tracer.add(log, sample, finish(estimator.form_window(batch)))
                 if estimator.seconds_since_review >= review_period:
-                    review(start + log.times[sample])
-            review(start + log.times[-1])
+                    review(clock[sample])
+            review(clock[-1])
             traces.append(tracer.take())
             check_usable(log, traces[-1])
 
     verdict, fitted, parts = estimator.verdict, [], []
-    for piece, trace, start in zip(pieces, traces, starts, strict=True):
+    for piece, trace, clock in zip(pieces, traces, clocks, strict=True):
         is_last = piece is pieces[-1]
         theta = verdict.fitted if is_last else own_load(verdict, equations, trace, piece.known)
         fitted.append(piece._replace(theta=theta))
         compared = trace.compare(piece.log.name, equations.problem, theta)
-        parts.append(replace(compared, times=start + compared.times))
+        times = compared.times + (clock - piece.log.times)[trace.samples]
+        parts.append(replace(compared, times=times))
     return Fitted(equations, fitted, traces, verdict, Comparison.joined(parts), history)
 
 
@@ -139,10 +140,13 @@ def _shifted(fitted: Fitted, progress: Progress) -> Fitted:
     return fitted
 
 
-def _starts(pieces: Sequence[Piece]) -> list[float]:
-    """What to add to each piece's times, so that it begins where the one before ends."""
-    firsts, lasts = np.transpose([piece.log.times[[0, -1]] for piece in pieces])
-    return np.cumsum([0.0, *(lasts[:-1] - firsts[1:])]).tolist()
+def _clocks(pieces: Sequence[Piece]) -> list[Array]:
+    """Each piece's times, so that it begins where the one before ends."""
+    clocks: list[Array] = []
+    for piece in pieces:
+        times = onward(piece.log.times)
+        clocks.append(times + (clocks[-1][-1] - times[0] if clocks else 0.0))
+    return clocks
 
 
 def _first_guess(log: Log, equations: Equations, seconds: float) -> Array:

@@ -65,8 +65,9 @@ def with_known(
             known[own[int(np.abs(np.take(weighed, own) - mass).argmin())]] = mass
     else:
         loads = f", or for each of the {len(pieces)} loads found" * (len(pieces) != logs)
+        each = f"each of the {logs} logs" if logs > 1 else "the log"
         raise ConfigError(
-            f"--known-payload: needs one mass for each of the {logs} logs{loads}, "
+            f"--known-payload: needs one mass for {each}{loads}, "
             f"with -1 for one that is not known; got {len(stated)}"
         )
     known = {number: mass for number, mass in known.items() if mass >= 0.0}

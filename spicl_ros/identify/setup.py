@@ -10,7 +10,7 @@ import numpy as np
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.dynamics.systems import make_equations
-from spicl_ros.errors import ConfigError, LogError
+from spicl_ros.errors import ConfigError, LogError, counted
 from spicl_ros.identify.batches import is_free, usual_step
 from spicl_ros.identify.friction import top_speeds
 from spicl_ros.logs.log import Log
@@ -76,11 +76,20 @@ def with_urdf_names(log: Log, given: Mapping[str, object]) -> Log:
 def check_alike(log: Log, other: Log) -> None:
     def shape(each: Log) -> str:
         efforts = 0 if each.efforts is None else each.efforts.shape[1]
-        kind = "currents" if each.effort_unit == "current" else "efforts"
-        return f"{len(each.joints)} joints and {efforts} {kind}"
+        kind = "current" if each.effort_unit == "current" else "effort"
+        return f"{counted(len(each.joints), 'joint')} and {counted(efforts, kind)}"
 
     if shape(log) != shape(other):
         raise LogError(f"{other.name}: has {shape(other)}, and {log.name} has {shape(log)}")
+
+
+def repeats(logs: Sequence[Log], log: Log) -> str:
+    """Says which of the `logs` holds the same recording, if one does."""
+    for other in logs:
+        signals = zip((log.positions, log.efforts), (other.positions, other.efforts), strict=True)
+        if all(np.array_equal(np.asarray(own), np.asarray(same)) for own, same in signals):
+            return f"{log.name}: is the same recording as {other.name}"
+    return ""
 
 
 def equations_for(logs: Sequence[Log], given: Mapping[str, object]) -> Equations:
@@ -116,6 +125,12 @@ def _settings(logs: Sequence[Log], given: Mapping[str, object]) -> Settings:
             f"{log.name}: has no effort column, so nothing can be compared with the URDF; "
             "name it with --effort, or leave out --urdf if the machine swings freely"
         )
+    for each in logs if has_urdf else ():
+        if each.efforts is not None and not each.efforts.any():
+            raise LogError(
+                f"{each.name}: the effort is always 0, so nothing can be compared with the URDF; "
+                "name another with --effort"
+            )
     usual, step = Settings(CONTROLLER), max(usual_step(each.times) for each in logs)
     period = min(max(usual["memory.period"], _FEWEST_STEPS_PER_PERIOD * step), 10.0)
     window = _MECHANICAL_WINDOW if system == "mechanical" else usual["T"]

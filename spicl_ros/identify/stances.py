@@ -24,7 +24,7 @@ def with_stances(log: Log, equations: Equations) -> Log:
     firsts = {name: column[np.isfinite(column)][:1].tolist() for name, column in columns.items()}
     heard = [name for name in columns if firsts[name]]
     warnings = [*log.warnings]
-    if missed := ", ".join(name for name in equations.weighty_others if name not in heard):
+    if missed := ", ".join(unheard(log, equations)):
         warnings.append(f"has no position of {missed}: taken to stand at 0")
     if not heard:
         return replace(log, warnings=warnings)
@@ -48,6 +48,11 @@ def with_stances(log: Log, equations: Equations) -> Log:
     if others.doubted:
         warnings.append(f"ignored readings of {others.doubted} that leap, or pass its limits")
     return replace(log, stances=stances, is_shaken=is_shaken, notes=notes, warnings=warnings)
+
+
+def unheard(log: Log, arm: Mechanical) -> list[str]:
+    """The other joints that matter to gravity, and of which the log has no position."""
+    return [name for name in arm.weighty_others if not np.isfinite(log.others.get(name, [])).any()]
 
 
 def stand(log: Log, equations: Mechanical, row: int) -> None:

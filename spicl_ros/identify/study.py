@@ -63,6 +63,9 @@ def study(
         if masses and factors is not None:
             factors = _factors(pieces, equations, progress)
         fitted = fit(pieces := scaled(pieces, factors), equations, progress)
+    elif equations.problem.loading is not None:
+        # The first windows were formed with a wild load, which would show in every uncertainty.
+        fitted = fit(pieces := fitted.pieces, equations, progress)
     if _links_are_wrong(fitted):
         free_links(equations)
         fitted = fit(pieces := fitted.pieces, equations, progress)

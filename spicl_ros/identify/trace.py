@@ -1,7 +1,7 @@
 """A log's windows, kept to compare with any model afterwards."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +25,7 @@ class Comparison:
     """Window means at `times`, shape (windows, n), with NaN where a joint may have stuck.
 
     `actuated` is the part of `predicted` that a first-order plant's gains and delays give.
+    `starts` holds the first time of each log, if there are several.
     """
 
     name: str
@@ -32,12 +33,17 @@ class Comparison:
     measured: Array
     predicted: Array
     actuated: Array
+    starts: dict[str, float] = field(default_factory=dict)
 
     @classmethod
     def joined(cls, parts: Sequence["Comparison"]) -> "Comparison":
-        name = ", ".join(dict.fromkeys(each.name for each in parts))
+        starts: dict[str, float] = {}
+        for each in parts:
+            starts.setdefault(each.name, float(each.times[0]) if len(each.times) else np.nan)
         rows = ((each.times, each.measured, each.predicted, each.actuated) for each in parts)
-        return cls(name, *map(np.concatenate, zip(*rows, strict=True)))
+        times, measured, predicted, actuated = map(np.concatenate, zip(*rows, strict=True))
+        several = starts if len(starts) > 1 else {}
+        return cls(", ".join(starts), times, measured, predicted, actuated, several)
 
     @property
     def residual(self) -> float:

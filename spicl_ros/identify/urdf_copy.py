@@ -44,12 +44,14 @@ def urdf_copy(equations: Equations, model: Model, folder: Path | None = None) ->
         raise ConfigError("there is no URDF to copy")
     document = Document(description(equations.settings)[0])
     # The terms stand for all of a joint's friction, with its mimics', whatever the URDF says.
-    for joint, *_ in equations.urdf.couplings:
+    unknown = [joint for joint in model.joints if model.factors and joint not in model.factors]
+    for joint in (joint for joint, *_ in equations.urdf.couplings if joint not in unknown):
         row = model.coefficients.get(joint, {})
         document.set_dynamics(joint, *(max(row.get(t, 0.0), 0.0) for t in (_FRICTION, _DAMPING)))
     inertials = Inertials(document, equations.urdf, model)
     of_bodies = inertials.write()
     listed = _other_terms(model, inertials.rotors) + of_bodies
+    listed += [f"the friction of {joint}, whose factor is not known" for joint in unknown]
     if folder is not None and equations.settings["urdf"]:
         document.move(urdf_path(equations.settings["urdf"]).parent, folder)
     remarks = [f"status: {model.status}", *(f"not in this file: {line}" for line in listed)]

@@ -10,6 +10,7 @@ from spicl_ros.logs.log import Choice, Log
 from spicl_ros.logs.samples import resampled, select
 
 _GRIPPER = re.compile(r"finger|gripper|knuckle|thumb|jaw|claw|(?<![a-z])hand(?![a-z])", re.I)
+_OF_JOINTS = re.compile(r"left out (?!\d+ )")
 _STILL = 1e-3
 """Radians or metres. A joint that covers less only shows its encoder's noise."""
 
@@ -56,6 +57,14 @@ def keep_joints(log: Log, joints: Sequence[str]) -> None:
         if (values := getattr(log, name)) is not None:
             setattr(log, name, values[:, places])
     log.joints = tuple(joints)
+
+
+def left_out_since(whole: Log, part: Log) -> list[str]:
+    """The warnings that are lost when a recording is read again for some of its joints."""
+    lost = [text for text in whole.warnings if _OF_JOINTS.match(text) and text not in part.warnings]
+    moving = _joints_where(whole, _spans(whole.positions) > _STILL)
+    names = ", ".join(joint for joint in moving if not (joint in part.joints or is_gripper(joint)))
+    return lost + [f"left out {names}; to identify them, name them with --joints"] * bool(names)
 
 
 def _is_jointwise(log: Log) -> bool:

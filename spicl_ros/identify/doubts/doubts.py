@@ -4,8 +4,10 @@ import numpy as np
 
 from spicl_ros.arrays import Array
 from spicl_ros.dynamics.actuators.news import explain_untold, untold_gains
+from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.identify.doubts.effects import effects
-from spicl_ros.identify.doubts.nonsense import Doubt, mistaken_effort, nonsense
+from spicl_ros.identify.doubts.links import misplaced
+from spicl_ros.identify.doubts.nonsense import Doubt, mistaken_signals, nonsense
 from spicl_ros.identify.fitting import Fitted
 from spicl_ros.identify.payloads import disbelieved
 from spicl_ros.identify.trace import Comparison
@@ -21,12 +23,13 @@ _LOOSEST_SHARE, _MATTERS = 0.25, 0.1
 
 
 def doubts(fitted: Fitted, validation: Comparison | None) -> tuple[Status, list[str]]:
-    if causes := mistaken_effort(fitted):
+    if causes := mistaken_signals(fitted):
         # All else that is wrong follows from that.
         return Status.POOR_FIT, [text for _, text in causes]
     equations, shares = fitted.equations, effects(fitted)
     found = nonsense(fitted, shares) + _misfits(fitted, validation)
-    found += [(Status.POOR_FIT, text) for text in disbelieved(fitted.pieces, equations)]
+    of_loads = disbelieved(fitted.pieces, equations) + misplaced(fitted)
+    found += [(Status.POOR_FIT, text) for text in of_loads]
     found += _gaps_in_motion(fitted, shares)
     status = Status.worst([Status.CONVERGED, *(status for status, _ in found)])
     untold = explain_untold(untold_gains(fitted.verdict, equations))
@@ -42,7 +45,9 @@ def _misfits(fitted: Fitted, validation: Comparison | None) -> list[Doubt]:
         poor |= fit.residuals > _WORST_RESIDUAL
     if poor.any():
         left = _residuals(fitted, fit, poor)
-        found.append(f"{explain(Status.POOR_FIT, [])} of {left}; {_USUAL_CAUSES}")
+        is_bare = isinstance(equations, Mechanical) and not equations.body and len(poor) > 1
+        causes = _USUAL_CAUSES + "; joints that carry each other need --urdf" * is_bare
+        found.append(f"{explain(Status.POOR_FIT, [])} of {left}; {causes}")
     allowed = max(_WORSE_ON_VALIDATION * fit.residual, equations.problem.tolerance)
     if validation is not None and validation.residual > allowed:
         left = _residuals(fitted, validation, validation.residuals > allowed)

@@ -5,6 +5,7 @@ import numpy as np
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.identify.doubts.effects import effects
 from spicl_ros.identify.fitting import Fitted
+from spicl_ros.identify.stances import unheard
 from spicl_ros.model.model import LINKS
 
 _MATTERS = 0.05
@@ -33,6 +34,20 @@ def corrections(fitted: Fitted) -> list[str]:
     return [
         f"corrects the link {link}, of {arm.bodies[link].mass:.3g} kg: {', '.join(parts)}"
         for link, parts in found.items()
+    ]
+
+
+def misplaced(fitted: Fitted) -> list[str]:
+    """A warning, if links and changes of load may only make up for a joint that was not logged."""
+    arm, pieces = fitted.equations, fitted.pieces
+    if not isinstance(arm, Mechanical):
+        return []
+    names = ", ".join(dict.fromkeys(name for piece in pieces for name in unheard(piece.log, arm)))
+    if not names or not (corrections(fitted) or len(pieces) > pieces[-1].source + 1):
+        return []
+    return [
+        f"the links and loads that were found may only make up for {names} not standing at 0; "
+        "log its position under that name, or fix it in the URDF"
     ]
 
 

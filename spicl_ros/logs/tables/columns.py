@@ -27,6 +27,8 @@ class Columns:
     others: dict[str, Column]
     unused: list[Column]
     undriven: list[str]
+    own_names: tuple[str, ...] = ()
+    """What the table calls the joints, if they were given other names."""
 
     @property
     def signals(self) -> list[Column]:
@@ -37,6 +39,8 @@ class Columns:
             f"{role}: {', '.join(map(str, getattr(self, role))) or 'no column'}" for role in _ROLES
         ]
         unused = listed([column.title for column in self.unused], _MOST_UNUSED_LISTED)
+        pairs = ", ".join(map("{} is {}".format, self.own_names, self.joints))
+        notes += [f"by their order: {pairs}"] * bool(pairs)
         return notes + [f"not used: {unused}"] * bool(unused)
 
 
@@ -74,7 +78,8 @@ def choose_columns(header: Header, choice: Choice, names: Mapping[str, str]) -> 
     used = {column.place for column in (*position, *velocity, *effort, *others.values())}
     unused = [c for role in _ROLES for c in header.recognised(role) if c.place not in used]
     system = "first_order" if is_state and not velocity else "mechanical"
-    return Columns(chosen, position, velocity, effort, system, others, unused, undriven)
+    own = () if chosen == tuple(picked) else tuple(picked)
+    return Columns(chosen, position, velocity, effort, system, others, unused, undriven, own)
 
 
 def _positions(header: Header) -> list[Column]:
