@@ -13,6 +13,8 @@ from spicl_ros.dynamics.systems import make_equations
 from spicl_ros.errors import ConfigError, LogError, counted
 from spicl_ros.identify.batches import is_free, usual_step
 from spicl_ros.identify.friction import top_speeds
+from spicl_ros.identify.stances import with_stances
+from spicl_ros.logs.joints import keep_joints
 from spicl_ros.logs.log import Log
 from spicl_ros.model.arm_joints import arm_joints
 from spicl_ros.model.model import LINKS
@@ -57,6 +59,9 @@ def recorded_arm(log: Log, given: Mapping[str, Any]) -> dict[str, object]:
     made = make_equations(Settings(CONTROLLER, {"system": "mechanical", **given, **found}))
     if not isinstance(made, Mechanical) or not (made.body and made.body.nominal.any()):
         raise LogError("it gives the joints no mass to move")
+    keep_joints(arm_only := replace(log, others=dict(log.others)), joints)
+    # It refuses a log whose other joints never rest, which can still be fitted with no URDF.
+    with_stances(arm_only, made)
     return found
 
 

@@ -87,6 +87,14 @@ def test_any_of_several_bags_may_hold_the_description(spicl, tmp_path, empty, lo
     assert masses(spicl("identify", *bags, "--json")) == pytest.approx([0.0, 2.0], abs=0.1)
 
 
+def test_a_description_that_is_of_no_use_does_not_fail_the_bag(spicl, tmp_path, empty):
+    bag = record(tmp_path / "bag", URDF.read_text(), empty)
+    found = spicl("identify", bag, "--joints", "elbow", "--json")
+    assert "robot_description is not used: bag: the joints that" in found["warnings"][0]
+    copy = "--save-urdf", tmp_path / "copy.urdf"
+    assert "never stand still" in spicl("identify", bag, "--joints", "elbow", *copy, status=2)
+
+
 def test_a_described_second_arm_is_named(spicl, tmp_path, empty, loaded):
     text = URDF.read_text()
     twin = re.sub(r'(<link name|<joint name|link)="', r'\1="r_', text[text.index("<link") :])
@@ -163,3 +171,10 @@ def test_a_joint_with_no_factor_keeps_its_friction(spicl, tmp_path, empty):
     found = spicl("identify", log, "--urdf", urdf, "--save-urdf", copy, "--json")
     assert 'friction="0.77"' in copy.read_text()
     assert "flange_roll" in found["not_in_urdf"][-1]
+
+
+def test_a_suspected_motor_with_no_term_is_not_reported(spicl, tmp_path, machine):
+    spicl("sim", "arm", "--no-ros", "--duration", 10, "--out", tmp_path)
+    found = spicl("identify", tmp_path / "run.csv", "--urdf", URDF, "--json")
+    assert set(found["coefficients"]) == {*machine.joints, "payload", "links"}
+    assert not any("shared motor" in note for note in found["notes"])
