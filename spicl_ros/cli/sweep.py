@@ -65,6 +65,7 @@ def _entry(value: str, trial: Trial) -> dict[str, Any]:
         **asdict(trial.score),
         **derived,
         "coefficients": trial.model.coefficients,
+        "actuators": trial.model.actuators,
     }
 
 

@@ -49,7 +49,7 @@ CONTROLLER_PARAMETERS = (
               unit="kg", live=True, slider=(-1.0, 19.0)),
     Parameter("learn", Kind.FLAG, True, "False freezes the model.", live=True),
     Parameter("enabled", Kind.FLAG, True,
-              "False publishes no commands. A running watchdog then holds the arm.", live=True),
+              "False publishes no commands. A running watchdog then holds an arm.", live=True),
     Parameter("term_topics", Kind.FLAG, False,
               "Publish each term's coefficient on a topic of its own, for rqt_plot.", live=True),
     Parameter("limits.command", Kind.NUMBERS, 0.0,
@@ -85,8 +85,8 @@ CONTROLLER_PARAMETERS = (
               "Vehicle: the setpoint goes to zero when no cmd_vel has come for this long.",
               unit="s", live=True, above=0.0, at_most=3600.0),
     Parameter("limits.tracking_error", Kind.NUMBERS, 0.0,
-              "A position error past this is a fault, and a trajectory may not leap so far. "
-              "0: no limit.",
+              "An error of position, or of a vehicle's velocity, past this is a fault, and a "
+              "trajectory may not leap so far. 0: no limit.",
               live=True, at_least=0.0),
     Parameter("limits.state_timeout", Kind.NUMBER, 0.5,
               "Going this long without a usable state is a fault. 0: no limit.",
@@ -139,21 +139,21 @@ CONTROLLER_PARAMETERS = (
               "Mechanical: the link that carries the payload. Empty: the last joint's."),
     Parameter("shared_motors", Kind.NAMES, (),
               "Mechanical: motors that turn with the sum or the difference of two joints, such as "
-              "'joint5 + joint6'. Each gets terms of its own."),
+              "'joint5 + joint6'. Each gets terms of its own. Those of a model_file are added."),
     Parameter("stiction_speed", Kind.NUMBERS, 0.01,
               "An arm's joint or a vehicle's axis that is slower than this may be stuck, and is "
               "not learned from. For a vehicle, keep it at three times the odometry's noise.",
               unit="rad/s or m/s", at_least=0.0),
     Parameter("learn_actuators", Kind.FLAG, True,
-              "Find each input's gain and delay along with the equations. False: the gains are 1 "
-              "and the delays 0, as they always are in the paper's law."),
+              "Find each input's gain and delay along with the equations; for an arm, only the "
+              "delay. False: the gains are 1 and the delays 0, as in the paper's law."),
     Parameter("learn_from", Kind.TEXT, "command",
               "Mechanical: the effort that is taken to have acted, the command as limited or the "
               "joint states' effort.",
               choices=("command", "effort")),
     Parameter("effort_unit", Kind.TEXT, "torque",
               "Mechanical: what the joint states' effort is. A current is proportional to the "
-              "torque, by a factor for each joint that the monitor finds.",
+              "torque, by a factor for each joint that the monitor and spicl identify find.",
               choices=("torque", "current")),
     Parameter("initial_model", Kind.EXPRESSIONS, (),
               "The starting model: a sum of library terms, for all joints or for each. "

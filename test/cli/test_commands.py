@@ -23,6 +23,11 @@ def test_sweep_prints_two_tables_and_draws_three_figures(spicl, tmp_path):
     assert len(list(tmp_path.glob("*.png"))) == 3
 
 
+def test_a_sweeps_json_has_each_runs_actuators(spicl):
+    (run,) = spicl("sweep", "sim", "delay", 0.02, "--duration", 10, "--json")["runs"]
+    assert run["actuators"]["x1"]["delay"] == pytest.approx(0.02, abs=0.002)
+
+
 def test_check_evaluates_the_corrected_theorem(spicl):
     theorem = spicl("check", "paper", "-p", "Gamma:=4", "--json")["theorem"]
     iota, alpha = 0.01 * 0.1 * math.sqrt(20), 0.1 * 0.5
