@@ -105,7 +105,12 @@ def test_a_validation_keeps_the_fitted_load_unless_it_has_another(identify, save
 
 @pytest.mark.parametrize(
     ("scale", "cause"),
-    [(0.1, "a tenth of what the URDF needs"), (-1.0, "wrong sign"), ([1, 1, -1, 1, 1, 1], "sign")],
+    [
+        (0.1, "a tenth of what the URDF needs"),
+        (2.5, "times what the URDF needs"),
+        (-1.0, "wrong sign"),
+        ([1, 1, -1, 1, 1, 1], "the effort of elbow has the wrong sign"),
+    ],
 )
 def test_a_mistaken_effort_is_named(identify, save, scale, cause):
     found = identify(save(Machine(URDF, gears=0.1, roughness=0.02).log(0, 12), scale))
@@ -165,3 +170,25 @@ def test_a_links_correction_is_printed(spicl, save, tmp_path):
     text = spicl("identify", save(Machine(heavier).log(0, 12)), "--urdf", URDF)
     assert "corrects the link upper_arm, of 5.5 kg" in text
     assert "links: upper_arm." in text or ", upper_arm." in text
+
+
+def test_a_long_heavy_tool_is_no_wrong_unit(spicl, save, tmp_path):
+    def link(name, mass, reach):
+        inertia = 'ixx="0.01" iyy="0.01" izz="0.01" ixy="0" ixz="0" iyz="0"'
+        inertial = f'<origin xyz="{reach} 0 0"/><mass value="{mass}"/><inertia {inertia}/>'
+        return f'<link name="{name}"><inertial>{inertial}</inertial></link>'
+
+    def joint(parent, child, place, kind="revolute"):
+        ends = f'<parent link="{parent}"/><child link="{child}"/><origin xyz="{place} 0 0"/>'
+        limit = '<axis xyz="0 1 0"/><limit lower="-3" upper="3" effort="40" velocity="5"/>'
+        return f'<joint name="to_{child}" type="{kind}">{ends}{limit}</joint>'
+
+    arm = link("base", 1, 0) + link("upper", 2, 0.2) + link("lower", 1, 0.15)
+    arm += joint("base", "upper", 0) + joint("upper", "lower", 0.4)
+    tool = link("tool", 1.5, 0) + joint("lower", "tool", 0.5, "fixed")
+    for name, text in (("bare", arm), ("fitted", arm + tool)):
+        (tmp_path / f"{name}.urdf").write_text(f'<robot name="two">{text}</robot>')
+    log = Machine(tmp_path / "fitted.urdf").log(0, 15)
+    found = spicl("identify", save(log), "--urdf", tmp_path / "bare.urdf", "--json")
+    assert masses(found) == pytest.approx([1.5], abs=0.02)
+    assert found["warnings"] == []

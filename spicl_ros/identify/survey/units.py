@@ -23,6 +23,9 @@ _MOST_RUNS = 40
 _ROUGHLY = 0.35
 """The largest error of a factor, as a share of it, that is still better than a guess."""
 
+_USUAL = 2.0
+"""Deviations of a link's correction, or of a torque constant."""
+
 _NO_LOAD = 0.01
 """Of the heaviest. On a lone pivot a load cannot be told from the factor, so there is none."""
 
@@ -59,7 +62,11 @@ def current_factors(pieces: Sequence[Piece], traces: Sequence[Trace], arm: Mecha
 def wrong_units(pieces: Sequence[Piece], traces: Sequence[Trace], arm: Mechanical) -> list[str]:
     """Why an effort that should be the joints' torque is not."""
     gains, joints, found = _gains(pieces, traces, arm, is_current=False), np.array(arm.joints), []
-    if (off := gains.are_off(gains.are_reversed)).any():
+    off = gains.are_off(gains.are_reversed)
+    if all(_needs_no_scaling(piece.theta, arm) for piece in pieces):
+        # A long, heavy tool on a light arm looks like a larger unit.
+        off &= np.abs(gains.values) < 1.0
+    if off.any():
         ratio = float(np.median(np.abs(gains.values[off])))
         size = "a tenth" if round(ratio, 2) == 0.1 else f"{ratio:.2g}" + " times" * (ratio > 1.0)
         found.append(
@@ -73,6 +80,15 @@ def wrong_units(pieces: Sequence[Piece], traces: Sequence[Trace], arm: Mechanica
             "-p effort_unit:=current, which finds each joint's factor and sign"
         )
     return found
+
+
+def _needs_no_scaling(theta: Array | None, arm: Mechanical) -> bool:
+    """Whether a fit has the URDF's links much as they are, and a load that the arm can hold."""
+    if theta is None or (loading := arm.problem.loading) is None:
+        return False
+    bounded = np.isfinite(loading.spreads) & ~loading.alike
+    is_held = np.allclose(arm.problem.possible(theta)[loading.places[0]], theta[loading.places[0]])
+    return is_held and bool((np.abs(theta) < _USUAL * loading.spreads)[bounded].all())
 
 
 def _gains(
