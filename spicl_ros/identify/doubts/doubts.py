@@ -67,13 +67,13 @@ def _gaps_in_motion(fitted: Fitted, shares: Array) -> list[Doubt]:
     if still := [j for j, n in zip(equations.joints, counts, strict=True) if n < _FEWEST_WINDOWS]:
         names = ", ".join(still)
         found.append(f"too little motion of {names}: under {_FEWEST_WINDOWS} usable windows")
-    if terms := equations.terms.names(verdict.indistinct):
-        found.append(explain(Status.POORLY_EXCITED, terms))
-    errors, theta = verdict.standard_errors, verdict.fitted
+    errors, theta, indistinct = verdict.standard_errors, verdict.fitted, verdict.indistinct.copy()
     loose = errors > _LOOSEST_SHARE * np.abs(theta)
     if (loading := equations.problem.loading) is not None:
         loose &= (errors * shares > _MATTERS) & ~loading.calibration
-        loose[loading.places] = False
+        loose[loading.places] = indistinct[loading.calibration] = False
+    if terms := equations.terms.names(indistinct):
+        found.append(explain(Status.POORLY_EXCITED, terms))
     if terms := equations.terms.names(loose & equations.problem.named & (theta != 0.0)):
         found.append(f"uncertain by more than {_LOOSEST_SHARE:.0%}: {listed(terms)}")
     return [(Status.POORLY_EXCITED, text) for text in found]
