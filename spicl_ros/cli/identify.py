@@ -93,11 +93,12 @@ def _read(
 ) -> tuple[list[Log], dict[str, Any]]:
     """The logs, with the validation last, and the parameters with any URDF that was recorded."""
 
-    def read(path: Path, joints: Sequence[str] = ()) -> Log:
-        joints, others = joints or parameters.get("joints", ()), described_joints(parameters)
-        return reading.read(path, options, progress, joints, others)
-
     def read_all() -> list[Log]:
+        picked, others = parameters.get("joints", ()), described_joints(parameters)
+
+        def read(path: Path, joints: Sequence[str] = picked) -> Log:
+            return reading.read(path, options, progress, joints, others)
+
         first = read(paths[0])
         if (named := with_urdf_names(first, parameters)) is first:
             return [first, *(read(path, first.joints) for path in paths[1:])]

@@ -9,11 +9,9 @@ from spicl_ros.arrays import Array
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.identify.pieces import Piece
 from spicl_ros.identify.trace import Trace
+from spicl_ros.learning.loads.level import is_implausible
 from spicl_ros.learning.loads.loaded_fit import LoadedFit
 from spicl_ros.learning.verdict import Verdict
-
-_BORNE_OUT_SHARE, _BORNE_OUT_DEVIATIONS = 0.1, 4.0
-"""A stated mass that is farther from the weighed one was not believed."""
 
 
 class Carried(NamedTuple):
@@ -40,9 +38,9 @@ def own_load(verdict: Verdict, equations: Equations, trace: Trace, known: float 
         theta = loading.carrying(theta, weighed.load)
     if known is None or not loading.has_mass:
         return theta
-    allowed = _BORNE_OUT_SHARE * known + _BORNE_OUT_DEVIATIONS * weighed.covariance[0, 0] ** 0.5
-    is_borne_out = abs(weighed.load[0] - known) <= allowed
-    return loading.carrying(theta, weighed.with_mass(known)) if is_borne_out else theta
+    if is_implausible(known, weighed.load[0], weighed.covariance[0, 0]):
+        return theta
+    return loading.carrying(theta, weighed.with_mass(known))
 
 
 def carried(pieces: Sequence[Piece], equations: Equations) -> list[Carried]:

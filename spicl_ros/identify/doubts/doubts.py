@@ -7,7 +7,7 @@ from spicl_ros.dynamics.actuators.news import explain_untold, untold_gains
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.identify.doubts.effects import effects
 from spicl_ros.identify.doubts.links import misplaced
-from spicl_ros.identify.doubts.nonsense import Doubt, mistaken_signals, nonsense
+from spicl_ros.identify.doubts.nonsense import mistaken_signals, nonsense
 from spicl_ros.identify.fitting import Fitted
 from spicl_ros.identify.payloads import disbelieved
 from spicl_ros.identify.trace import Comparison
@@ -25,18 +25,16 @@ _LOOSEST_SHARE, _MATTERS = 0.25, 0.1
 def doubts(fitted: Fitted, validation: Comparison | None) -> tuple[Status, list[str]]:
     if causes := mistaken_signals(fitted):
         # All else that is wrong follows from that.
-        return Status.POOR_FIT, [text for _, text in causes]
+        return Status.POOR_FIT, causes
     equations, shares = fitted.equations, effects(fitted)
-    found = nonsense(fitted, shares) + _misfits(fitted, validation)
-    of_loads = disbelieved(fitted.pieces, equations) + misplaced(fitted)
-    found += [(Status.POOR_FIT, text) for text in of_loads]
-    found += _gaps_in_motion(fitted, shares)
-    status = Status.worst([Status.CONVERGED, *(status for status, _ in found)])
-    untold = explain_untold(untold_gains(fitted.verdict, equations))
-    return status, [text for _, text in found] + untold
+    poor = nonsense(fitted, shares) + _misfits(fitted, validation)
+    poor += disbelieved(fitted.pieces, equations) + misplaced(fitted)
+    gaps = _gaps_in_motion(fitted, shares)
+    status = Status.POOR_FIT if poor else Status.POORLY_EXCITED if gaps else Status.CONVERGED
+    return status, poor + gaps + explain_untold(untold_gains(fitted.verdict, equations))
 
 
-def _misfits(fitted: Fitted, validation: Comparison | None) -> list[Doubt]:
+def _misfits(fitted: Fitted, validation: Comparison | None) -> list[str]:
     equations, fit, found = fitted.equations, fitted.comparison, []
     poor = np.concatenate([each.fits_poorly for each in fitted.verdict.fits])
     poor |= ~np.isfinite(fitted.verdict.fitted).all()
@@ -53,7 +51,7 @@ def _misfits(fitted: Fitted, validation: Comparison | None) -> list[Doubt]:
         left = _residuals(fitted, validation, validation.residuals > allowed)
         text = f"poor fit: the residual on {validation.name} is {validation.residual:.1%}"
         found.append(f"{text}, most of all for {left}")
-    return [(Status.POOR_FIT, text) for text in found]
+    return found
 
 
 def _residuals(fitted: Fitted, comparison: Comparison, chosen: Array) -> str:
@@ -61,7 +59,7 @@ def _residuals(fitted: Fitted, comparison: Comparison, chosen: Array) -> str:
     return listed([f"{joint} (residual {left:.1%})" for joint, left, is_so in rows if is_so])
 
 
-def _gaps_in_motion(fitted: Fitted, shares: Array) -> list[Doubt]:
+def _gaps_in_motion(fitted: Fitted, shares: Array) -> list[str]:
     equations, verdict, found = fitted.equations, fitted.verdict, []
     counts = np.concatenate([each.memory.total.counts for each in verdict.fits])
     if still := [j for j, n in zip(equations.joints, counts, strict=True) if n < _FEWEST_WINDOWS]:
@@ -76,4 +74,4 @@ def _gaps_in_motion(fitted: Fitted, shares: Array) -> list[Doubt]:
         found.append(explain(Status.POORLY_EXCITED, terms))
     if terms := equations.terms.names(loose & equations.problem.named & (theta != 0.0)):
         found.append(f"uncertain by more than {_LOOSEST_SHARE:.0%}: {listed(terms)}")
-    return [(Status.POORLY_EXCITED, text) for text in found]
+    return found

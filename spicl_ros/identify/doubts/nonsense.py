@@ -13,9 +13,7 @@ from spicl_ros.identify.pieces import Piece
 from spicl_ros.identify.survey.units import wrong_units
 from spicl_ros.identify.trace import Trace
 from spicl_ros.model.model import LINKS, PAYLOAD
-from spicl_ros.model.status import Status, listed
-
-Doubt = tuple[Status, str]
+from spicl_ros.model.status import listed
 
 _MATTERS, _CLEARLY = 0.1, 2.0
 """A share of some joint's effort, and standard errors. Less is the scatter of like terms."""
@@ -26,7 +24,7 @@ _BEYOND_LIMITS = 3.0
 _CAUSES = "check the effort's unit and sign, and the URDF"
 
 
-def mistaken_signals(fitted: Fitted) -> list[Doubt]:
+def mistaken_signals(fitted: Fitted) -> list[str]:
     """A unit or a sign that is not the URDF's. Of several logs, those at fault are named."""
     arm = fitted.equations
     if not isinstance(arm, Mechanical) or not arm.body:
@@ -40,7 +38,7 @@ def mistaken_signals(fitted: Fitted) -> list[Doubt]:
             own[pieces[0].log.name] = _mistakes(pieces, traces, arm)
         if any(own.values()) and not all(own.values()):
             texts = [f"{name}: {text}" for name, found in own.items() for text in found]
-    return [(Status.POOR_FIT, text) for text in texts]
+    return texts
 
 
 def _mistakes(pieces: Sequence[Piece], traces: Sequence[Trace], arm: Mechanical) -> list[str]:
@@ -59,14 +57,14 @@ def _mistakes(pieces: Sequence[Piece], traces: Sequence[Trace], arm: Mechanical)
     return texts
 
 
-def nonsense(fitted: Fitted, effects: Array) -> list[Doubt]:
+def nonsense(fitted: Fitted, effects: Array) -> list[str]:
     if not isinstance(arm := fitted.equations, Mechanical):
         return []
     inertias = _inertias(fitted, arm, effects)
     return inertias + _weights(fitted, arm, effects) + ([] if inertias else _terms(fitted, effects))
 
 
-def _inertias(fitted: Fitted, arm: Mechanical, effects: Array) -> list[Doubt]:
+def _inertias(fitted: Fitted, arm: Mechanical, effects: Array) -> list[str]:
     if (column := arm.terms.library.index("a")) is None:
         return []
     places = arm.terms.layout.own_places[:, column]
@@ -74,10 +72,10 @@ def _inertias(fitted: Fitted, arm: Mechanical, effects: Array) -> list[Doubt]:
     lack = -(rotors + arm.body.inertia) * effects[places] - _MATTERS if arm.body else -rotors
     names = ", ".join(np.array(arm.joints)[lack > 0.0])
     causes = _CAUSES if arm.body else "check the effort's sign"
-    return [(Status.POOR_FIT, f"the inertia of {names} is negative; {causes}")] * bool(names)
+    return [f"the inertia of {names} is negative; {causes}"] * bool(names)
 
 
-def _weights(fitted: Fitted, arm: Mechanical, effects: Array) -> list[Doubt]:
+def _weights(fitted: Fitted, arm: Mechanical, effects: Array) -> list[str]:
     loads = [each for each in carried(fitted.pieces, arm) if each.mass is not None]
     if not loads or arm.problem.loading is None:
         return []
@@ -85,10 +83,10 @@ def _weights(fitted: Fitted, arm: Mechanical, effects: Array) -> list[Doubt]:
     if -mass < max(_CLEARLY * fitted.verdict.standard_errors[place], _MATTERS / effects[place]):
         return []
     hint = "has the URDF a hand that is not fitted? If not, check the effort's scale"
-    return [(Status.POOR_FIT, f"the payload is negative, {mass:.3g} kg: {hint}")]
+    return [f"the payload is negative, {mass:.3g} kg: {hint}"]
 
 
-def _terms(fitted: Fitted, effects: Array) -> list[Doubt]:
+def _terms(fitted: Fitted, effects: Array) -> list[str]:
     """Those outside the set in which a controller keeps them."""
     terms, theta = fitted.equations.terms, fitted.verdict.fitted
     excess = np.abs(theta - fitted.equations.problem.possible(theta))
@@ -104,4 +102,4 @@ def _terms(fitted: Fitted, effects: Array) -> list[Doubt]:
         (joints, f"no machine has {listed(joints)}; {causes}"),
         (links, f"the URDF is too far from this arm: {listed(links)} is over half of the link"),
     )
-    return [(Status.POOR_FIT, text) for names, text in texts if names]
+    return [text for names, text in texts if names]

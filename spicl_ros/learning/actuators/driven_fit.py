@@ -155,6 +155,8 @@ class DrivenFit(Fit):
 
         That error is a plain fit's. A corrected fit's own would feed on a step in the command.
         """
+        if not len(free):
+            return
         used = np.append(self._search.chosen | (self.theta != 0.0), True)
         used[self.actuation.columns] = True
         weights = np.zeros(len(used))

@@ -19,6 +19,11 @@ _LEAST_SHRINKAGE = 0.9
 """Of a variance. A belief that only moves the mean must still be written as a measurement."""
 
 
+def is_implausible(known: float, mean: float, variance: float) -> bool:
+    """Of a stated mass, against the weighed one."""
+    return abs(mean - known) > _PLAUSIBLE_DEVIATIONS * variance**0.5 + _PLAUSIBLE_SHARE * known
+
+
 class Mass(NamedTuple):
     """A made-up measurement of an episode's mass: `row` @ [−θ, 1] is 0, with this variance."""
 
@@ -49,7 +54,7 @@ class Level:
         stated = [(e, e.known) for e in self._episodes if e.known is not None]
         for episode, known in sorted(stated, key=lambda s: abs(self.mass_of(s[0])[0] - s[1])):
             mean, variance = self.mass_of(episode)
-            if abs(mean - known) > _PLAUSIBLE_DEVIATIONS * variance**0.5 + _PLAUSIBLE_SHARE * known:
+            if is_implausible(known, mean, variance):
                 self.refused.append(episode)
             else:
                 self._measure(episode, known, 0.0)
