@@ -12,14 +12,27 @@ from spicl_ros import Controller, Model
 from support import surface
 
 RELEASED = Path(__file__).parent / "released"
-SURFACE = json.loads((RELEASED / "surface.json").read_text("utf-8"))
+RELEASES = {"564fef4": RELEASED, "a115d29": RELEASED / "a115d29"}
+SURFACES = [json.loads((each / "surface.json").read_text("utf-8")) for each in RELEASES.values()]
 FILLED_IN = ["-p", "joints:=[shoulder, elbow]", "-p", f"urdf:={RELEASED / 'config/arm.urdf'}"]
 SAVED_BY = {
     "first_order": ("sim", {}),
     "known_dynamics": ("sim", {"known_dynamics": ["-x1", "0"]}),
     "arm": ("arm", {}),
     "axis": ("robot", {"joints": ["axis"]}),
+    "actuators": ("sim", {}),
+    "boat": ("boat", {}),
+    "geared_arm": ("pick_and_place", {}),
+    "currents": ("pick_and_place", {}),
 }
+
+
+def released(pattern):
+    return [
+        pytest.param(file, id=f"{name}-{file.stem}")
+        for name, folder in RELEASES.items()
+        for file in sorted(folder.glob(pattern))
+    ]
 
 
 def lost(released, present, path=""):
@@ -42,19 +55,20 @@ def need_an_arm():
 def test_no_released_name_is_lost(part):
     if part is surface.controllers:
         need_an_arm()
-    assert not lost(SURFACE[part.__name__], part())
+    present = part()
+    assert not [loss for each in SURFACES for loss in lost(each[part.__name__], present)]
 
 
 def test_each_released_class_is_exported_and_is_the_one_at_its_old_path():
-    for path in SURFACE["python_names"].keys() - {"spicl_ros"}:
+    for path in {path for each in SURFACES for path in each["python_names"]} - {"spicl_ros"}:
         module, _, name = path.rpartition(".")
         assert name in spicl_ros.__all__
         assert getattr(spicl_ros, name) is getattr(importlib.import_module(module), name)
 
 
-@pytest.mark.parametrize("file", sorted(RELEASED.glob("config/*.yaml")), ids=lambda file: file.stem)
+@pytest.mark.parametrize("file", released("config/*.yaml"))
 def test_a_released_parameter_file_runs(spicl, file):
-    if file.stem in ("arm", "robot"):
+    if file.stem in ("arm", "robot", "pick_and_place"):
         need_an_arm()
     if file.stem == "robot":
         assert spicl("check", file, *FILLED_IN, "--json")["valid"]
@@ -62,19 +76,19 @@ def test_a_released_parameter_file_runs(spicl, file):
         assert spicl("sim", file, "--no-ros", "--duration", 0.5, "--json")["fault"] == ""
 
 
-@pytest.mark.parametrize("kind", SAVED_BY)
-def test_a_version_1_model_opens_whole_and_starts_a_controller(kind):
-    file = RELEASED / "models" / f"{kind}.yaml"
+@pytest.mark.parametrize("file", released("models/*.yaml"))
+def test_a_released_model_opens_whole_and_starts_a_controller(file):
     written, model = yaml.safe_load(file.read_text("utf-8")), Model.load(file)
-    assert written["version"] == 1
-    for field in ("system", "status", "relative_to", "coefficients", "uncertainties"):
+    for field in written.keys() - {"format", "version", "joints"}:
         assert getattr(model, field) == written[field]
     assert list(model.joints) == written["joints"]
 
-    if kind == "arm":
+    if model.relative_to == "urdf":
         need_an_arm()
-    name, overrides = SAVED_BY[kind]
+    name, overrides = SAVED_BY[file.stem]
     controller = Controller.from_yaml(
-        RELEASED / "config" / f"{name}.yaml", {**overrides, "model_file": file}
+        file.parents[1] / "config" / f"{name}.yaml", {**overrides, "model_file": file}
     )
     assert controller.model.coefficients == written["coefficients"]
+    for name, actuator in written.get("actuators", {}).items():
+        assert controller.model.actuators[name] == pytest.approx(actuator)

@@ -1,6 +1,6 @@
 """Everything that a user's program may name. Run on a release, it prints that release's record.
 
-python test/support/surface.py > test/promises/released/surface.json
+python test/support/surface.py > test/promises/released/COMMIT/surface.json
 """
 
 import contextlib
@@ -22,10 +22,14 @@ CLASSES = {
     "control.controller": ["Controller"],
     "control.diagnostics": ["Diagnostics", "Level"],
     "control.modes": ["Mode"],
+    "control.monitor": ["Monitor"],
     "control.signals": ["Setpoint", "State"],
     "control.trajectory": ["Trajectory"],
     "model.model": ["Model"],
     "model.status": ["Status"],
+    "motion.setpoint": ["Setpoint"],
+    "motion.trajectory": ["Trajectory"],
+    "safety.states.state": ["State"],
 }
 
 
@@ -91,9 +95,9 @@ def commands():
 
 
 def controllers():
-    found = {}
-    for name in ("sim", "arm"):
-        controller = spicl_ros.Controller.from_yaml(name)
+    found, names = {}, ("sim", "arm", "boat", "rover")
+    made = {name: spicl_ros.Controller.from_yaml(name) for name in names}
+    for name, controller in {**made, "monitor": spicl_ros.Monitor.from_yaml("arm")}.items():
         labels = controller.equations.terms.labels
         found[name] = {
             "theta": {str(place): ":".join(label) for place, label in enumerate(labels)},
