@@ -57,7 +57,7 @@ setup(
         # The launch_testing plugin of a ROS installation aborts pytest 9.
         "test": ["hypothesis", "pytest==8.3.*", "pytest-xdist>=3.2"],
         "lint": ["import-linter>=2.5", "mypy", "ruff", "types-PyYAML"],
-        "bench": ["pysindy"],
+        "bench": ["example-robot-data", "pysindy"],
     },
     entry_points={
         "console_scripts": [
