@@ -35,7 +35,8 @@ class Plant:
         self.effort_limit = np.minimum(self.urdf.effort, self.arm.rated_effort)
         self.model = copy.copy(self.nominal)
         self._draw(generator(seed, name))
-        self.model.opt.noslip_iterations = 5  # or a joint that should stick would creep
+        # With MuJoCo's soft constraints, a joint that should stick would creep.
+        self.model.opt.noslip_iterations, self.model.dof_solimp[:, :2] = 5, 0.999
         self.data = mujoco.MjData(self.model)
         mujoco.mj_setConst(self.model, self.data)
         self.hand = self.model.nbody - 1
