@@ -112,9 +112,11 @@ def _mishap(trace: Trace, task: Task, name: str, rated_load: float) -> Result:
         recovers = after is not None and after <= max(2.0 * before, _SMALL_ERROR)
         result |= {"rms_before": before, "rms_after": after, "caught": recovers}
     elif name == "drop" and len(trace.readings):
-        mass = _reading(trace, task.onset + 1.0)[1]
-        reweighed = bool(is_weighed(0.0, mass, rated_load))
-        result |= {"mass_after": mass, "reweighed": reweighed, "caught": bool(holds) or reweighed}
+        before, after = (_reading(trace, task.onset + delay)[1] for delay in (-0.1, 1.0))
+        is_empty = bool(is_weighed(0.0, after, rated_load))
+        result |= {"mass_before": before, "mass_after": after, "caught": bool(holds) or is_empty}
+        # A controller that never noticed the part earns nothing by finding it gone.
+        result["reweighed"] = None if is_weighed(0.0, before, rated_load) else is_empty
     return result
 
 

@@ -17,23 +17,31 @@ Case = tuple[str, str, int]
 """An arm, a task and a seed."""
 
 _FIRST_HELD_OUT_SEED = 100
+_PLANTS = 6
 _QUALIFYING_TASK = "pick_and_place"
 _SOURCES = ("arms", "plant", "plans", "events", "tasks", "baselines", "loop", "measures")
 
 
 def cases(arms: Sequence[str], tasks: Sequence[str], quick: bool, held_out: bool) -> list[Case]:
     """Each arm has a few seeds. The tasks take turns at them, so that all meet each rate."""
-    first, plants = _FIRST_HELD_OUT_SEED * held_out, 4 if quick else 6
-    found = []
-    for arm in arms:
-        for task in tasks:
-            row, column = list(ARMS).index(arm), list(TASKS).index(task)
-            if quick:
-                count = task in ORDINARY or (row // 2 + column) % 2
-            else:
-                count = plants if task == _QUALIFYING_TASK else 2 if task in MISHAPS else 3
-            found += [(arm, task, first + (row + column + i) % plants) for i in range(count)]
-    return found
+    first, choose = _FIRST_HELD_OUT_SEED * held_out, _quick_seeds if quick else _seeds
+    return [
+        (arm, task, first + seed)
+        for arm in arms
+        for task in tasks
+        for seed in choose(task, list(ARMS).index(arm), list(TASKS).index(task))
+    ]
+
+
+def _seeds(task: str, row: int, column: int) -> list[int]:
+    count = _PLANTS if task == _QUALIFYING_TASK else 2 if task in MISHAPS else 3
+    return [(row + column + i) % _PLANTS for i in range(count)]
+
+
+def _quick_seeds(task: str, row: int, column: int) -> list[int]:
+    """Four arms in a row have the four rates. Each mishap befalls four arms."""
+    pair, geared = column % 2, (row + row // 4 + column // 2) % 2
+    return [2 * pair + geared] if task in ORDINARY or (row // 4 + column) % 2 else []
 
 
 def run_all(chosen: Sequence[Case], processes: int, cache: Path | None) -> Iterator[Result]:
