@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.signal import butter, sosfiltfilt
 
-from spicl_ros.dynamics.arm_parts.strides import Strides
+from spicl_ros.dynamics.arm.strides import Strides
 from spicl_ros.dynamics.mechanical import Mechanical
+from spicl_ros.estimation.work import finish
 from spicl_ros.identify.batches import usual_step
-from spicl_ros.learning.pieces import finish
 from spicl_ros.logs.log import Log
 
 _CUT_OFF, _RATE, _EDGE = 10.0, 50.0, 0.2

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spicl_ros import Model
-from spicl_ros.motion.helm import Helm
-from spicl_ros.safety.limits import Limits
+from spicl_ros.control.command_interface import CommandInterface
+from spicl_ros.motion.velocity_smoother import VelocitySmoother
 from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.shipped import find_config
 from spicl_ros.settings.table import CONTROLLER, PLANT
@@ -180,17 +180,20 @@ def sail_by_pi(name: str, overrides: Overrides, integral_gains: Any, feeds: bool
     settings, period = simulation.controller.settings, simulation.plant.period
     scale = settings.vector(TRUE[name][0], len(settings.joints()))
     passes_on = name == "rover"
-    helm, limits = Helm(settings), Limits(settings, np.full(len(scale), np.inf))
+    smoother, limits = (
+        VelocitySmoother(settings),
+        CommandInterface(settings, np.full(len(scale), np.inf)),
+    )
     integral = np.zeros(len(scale))
 
     def step(t, state, velocity):
         if velocity is not None:
-            helm.steer(t, velocity.tolist())
-        setpoint = helm.advance(t, period)
+            smoother.steer(t, velocity.tolist())
+        setpoint = smoother.advance(t, period)
         error = setpoint.position - state.position
         rate = settings["K"] * error + integral + feeds * setpoint.velocity
         wanted = scale * rate + passes_on * setpoint.position
-        command = limits.apply(wanted, None, period)
+        command = limits.send(wanted, period)
         is_free = (command == wanted) | (error * wanted < 0.0)
         integral[:] += is_free * integral_gains * period * error
         return command, setpoint.position

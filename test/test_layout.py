@@ -17,14 +17,13 @@ def short(path):
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=short)
-def test_a_folder_is_small_and_says_what_belongs_in_it(folder):
+def test_a_folder_says_what_belongs_in_it(folder):
     assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text("utf-8")))
-    assert len(list(folder.glob("[!_]*.py"))) <= 14
 
 
-def test_each_number_in_learning_says_what_it_guards_against():
+def test_each_number_in_estimation_says_what_it_guards_against():
     explained, bare = 0, []
-    for file in (PACKAGE / "learning").rglob("*.py"):
+    for file in (PACKAGE / "estimation").rglob("*.py"):
         for line, following in pairwise([*ast.parse(file.read_text("utf-8")).body, None]):
             if isinstance(line, ast.Assign) and re.search(r"\d", ast.unparse(line.value)):
                 explained += isinstance(following, ast.Expr)

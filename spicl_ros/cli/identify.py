@@ -13,8 +13,8 @@ from spicl_ros.cli.terminal import coefficient_rows, print_table, print_warnings
 from spicl_ros.errors import ConfigError, ModelFileError, SpiclError
 from spicl_ros.identify.identification import Identification, identify
 from spicl_ros.identify.setup import described_joints, recorded_arm, with_urdf_names
-from spicl_ros.identify.urdf_copy import urdf_copy
-from spicl_ros.identify.urdf_parts.target import check_target, write_target
+from spicl_ros.identify.urdf_export.target import check_target, write_target
+from spicl_ros.identify.urdf_export.urdf_copy import urdf_copy
 from spicl_ros.logs.joints import left_out_since
 from spicl_ros.logs.log import Log, Progress
 from spicl_ros.model.model import Model

@@ -1,1 +1,1 @@
-"""The `Controller` and the watchdog's `Holder`, which join a law to safety and to learning."""
+"""The `Controller`, the `Monitor` and the watchdog's `Holder`, with the laws that they use."""

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from spicl_ros.arrays import Array
+from spicl_ros.control.arm.armature import QUICKEST_GEAR
 from spicl_ros.control.diagnostics import explain_impossible
 from spicl_ros.control.laws.feedback_gain import feedback_gain
-from spicl_ros.control.laws.rotors import QUICKEST_GEAR
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import ConfigError, quote

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
-from spicl_ros.dynamics.actuators.news import explain_changed, explain_untold, untold_gains
+from spicl_ros.dynamics.actuators.news import explain_changed, explain_unmeasured, unmeasured_gains
 from spicl_ros.dynamics.equations import Equations
-from spicl_ros.learning.estimator import Estimator
+from spicl_ros.estimation.estimator import SparseEstimator
 from spicl_ros.model.status import Status, explain, listed
 
 
@@ -34,24 +34,24 @@ class Diagnostics:
 def diagnose(
     mode: str,
     fault: str,
-    estimator: Estimator,
+    estimator: SparseEstimator,
     equations: Equations,
     figures: Mapping[str, str | float],
     warnings: Sequence[str],
 ) -> Diagnostics:
-    verdict = estimator.verdict
-    status, surprised_for = verdict.status, verdict.surprised_for
-    indistinct = equations.terms.names(verdict.indistinct)
-    untold = untold_gains(verdict, equations)
+    assessment = estimator.assessment
+    status, unexplained_for = estimator.status, assessment.unexplained_for
+    indistinct = equations.terms.names(assessment.indistinct)
+    unmeasured = unmeasured_gains(assessment, equations)
     values: dict[str, str | float | int] = {
         "mode": mode,
         "fault": fault,
         "status": status.value,
-        "unidentifiable": ", ".join([*indistinct, *(f"{name}:gain" for name in untold)]),
-        "excitation": verdict.excitation,
-        "residual": verdict.residual(estimator.theta),
-        "plant_changes": verdict.changes,
-        "surprised_for": surprised_for,
+        "unidentifiable": ", ".join([*indistinct, *(f"{name}:gain" for name in unmeasured)]),
+        "excitation": estimator.excitation,
+        "residual": estimator.residual(estimator.theta),
+        "plant_changes": assessment.changes,
+        "surprised_for": unexplained_for,
         "impossible_terms": ", ".join(equations.impossible),
         **figures,
     }
@@ -59,13 +59,13 @@ def diagnose(
     if fault:
         message = f"{mode}: {fault}"
         return Diagnostics(Level.ERROR, message, values).with_warnings(warnings)
-    if surprised_for:
+    if unexplained_for:
         warnings.append("something acts that the model does not predict")
-    if estimator.doubts_known_mass:
+    if assessment.doubts_stated_mass:
         warnings.append("known_payload is not what the arm weighs, and is ignored")
-    if equations.impossible and not any(fit.has_predicted for fit in verdict.fits):
+    if equations.impossible and not assessment.has_learned:
         warnings.append(explain_impossible(equations))
-    warnings += explain_untold(untold) + explain_changed(verdict, equations)
+    warnings += explain_unmeasured(unmeasured) + explain_changed(assessment, equations)
     level = Level.WARN if status in (Status.POOR_FIT, Status.POORLY_EXCITED) else Level.OK
     message = f"{mode}, {explain(status, indistinct)}"
     return Diagnostics(level, message, values).with_warnings(warnings)

@@ -7,21 +7,22 @@ from pathlib import Path
 import numpy as np
 
 from spicl_ros.arrays import Array
+from spicl_ros.control.arm.hand import wrench
+from spicl_ros.control.arm.observer import DisturbanceObserver
 from spicl_ros.control.diagnostics import Diagnostics, diagnose
-from spicl_ros.control.senses.hand import wrench
-from spicl_ros.control.watching.currents import in_torques
-from spicl_ros.control.watching.gauge import Gauge
-from spicl_ros.control.watching.pupil import Pupil
-from spicl_ros.control.watching.setup import as_controllers, with_joints
-from spicl_ros.control.watching.watch import Watch
-from spicl_ros.control.watching.wear import Wear
+from spicl_ros.control.monitoring.calibration import CurrentCalibration
+from spicl_ros.control.monitoring.currents import in_torques
+from spicl_ros.control.monitoring.learner import ReplayLearner
+from spicl_ros.control.monitoring.regression import EffortReader, EffortRegression
+from spicl_ros.control.monitoring.setup import as_controllers, with_joints
+from spicl_ros.control.monitoring.wear import Wear
+from spicl_ros.dynamics.inverse_dynamics import InverseDynamics
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import ConfigError
-from spicl_ros.learning.estimator import Estimator
+from spicl_ros.estimation.estimator import SparseEstimator
 from spicl_ros.model.model import Model
 from spicl_ros.model.status import Status, listed
-from spicl_ros.safety.states.clock import Tick
-from spicl_ros.safety.states.intake import Intake
+from spicl_ros.safety.states.filter import StateFilter
 from spicl_ros.safety.states.state import State
 from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.settings import Settings, check_values
@@ -40,14 +41,17 @@ class Monitor:
         if self._is_current and arm.body is None:
             raise ConfigError("effort_unit: current needs a urdf, to find the factors against")
         arm.check_known_payload(settings["known_payload"])
-        self._gauge = Gauge(arm, self._is_current, arm.saved.factors if arm.saved else {})
+        self._calibration = CurrentCalibration(
+            arm, self._is_current, arm.saved.factors if arm.saved else {}
+        )
         reference = settings["reference_model"] or (settings["model_file"] if arm.saved else "")
         self._wear = Wear(arm, reference)
-        self._watch = Watch(arm, self._gauge, self._wear)
-        self.other_joints = self._watch.others.names if self._watch.others else ()
-        self._pupil = Pupil(self._watch, self._gauge, learning)
-        self._intake, self._nothing = Intake(self._watch), np.zeros(len(self.joints))
-        self._counts = {"states": 0, "ignored_states": 0, "gaps": 0}
+        reader = EffortReader(arm)
+        self.other_joints, self._states = reader.other_joints, StateFilter(reader, learning)
+        observer = self._observer = DisturbanceObserver(InverseDynamics(arm), arm.stiction_speed)
+        self._regression = EffortRegression(arm, reader, observer, self._calibration, self._wear)
+        self._learner = ReplayLearner(self._regression, self._calibration, observer.use, learning)
+        self._still = [0.0] * len(self.joints)
 
     @classmethod
     def from_yaml(
@@ -65,36 +69,31 @@ class Monitor:
 
     def step(self, t: float, state: State) -> None:
         """Take a state with its effort. One that is not finite, new or possible is ignored."""
-        intake, watch, pupil = self._intake, self._watch, self._pupil
-        if (measured := intake.take(t, state)) is None:
-            self._counts["ignored_states"] += 1
+        if (measured := self._states.take(t, state)) is None:
             return
-        if intake.take_leap() or intake.tick is not Tick.NEXT:
-            self._counts["gaps"] += self._counts["states"] > 0
-            pupil.interrupt()
-        self._counts["states"] += 1
-        watch.touch.note(t, measured, self._nothing)
-        if watch.others and watch.others.is_shaking:
-            pupil.interrupt()
-        else:
-            pupil.record(t, watch.fields(measured))
-        pupil.work(intake.elapsed)
+        self._observer.update(measured, None)
+        if measured.is_shaken or not measured.follows:
+            self._learner.interrupt()
+        if not measured.is_shaken:
+            q, v = measured.position, measured.velocity
+            self._learner.record(t, self._regression.fields(q, v, self._still, measured.effort))
+        self._learner.work(measured.elapsed)
 
     def set_parameters(self, changes: Mapping[str, object]) -> None:
         """Change live parameters, all or none: a refused value raises ConfigError."""
         settings = self.settings.changed_live(changes)
         self.equations.check_known_payload(settings["known_payload"])
-        self._pupil.tune(as_controllers(settings))
+        self._learner.tune(as_controllers(settings))
         self.settings = settings
 
     def reset(self) -> None:
         """Empty the memory, and return to the starting model and its factors."""
-        self._pupil.reset()
+        self._learner.reset()
 
     def save_model(self) -> None:
         if not self.settings["model_file"]:
             raise ConfigError("model_file: is not set, so there is nowhere to save the model")
-        if not self._watch.is_used.any():
+        if not self._regression.is_used.any():
             raise ConfigError("nothing is saved, because no joint's effort can be used yet")
         if (model := self.model).status is Status.POOR_FIT:
             raise ConfigError("nothing is saved, because the model is a poor fit")
@@ -103,21 +102,25 @@ class Monitor:
     @property
     def time(self) -> float | None:
         """The stamp of the latest state that was used."""
-        return self._intake.clock.now
+        return self._states.clock.now
 
     @property
     def external_effort(self) -> Array:
         """As the controller's, in N·m or N. 0 for a joint whose effort is not used."""
-        feeling = self._watch.touch.feel()
-        return self._nothing.copy() if feeling is None else feeling.least * self._watch.is_used
+        residual = self._observer.residual
+        return (
+            np.array(self._still)
+            if residual is None
+            else residual.external * self._regression.is_used
+        )
 
     @property
     def external_wrench(self) -> Array:
         """That effort as a force and a torque on `payload_link`, in its frame. 0 with no URDF."""
-        body, feeling = self.equations.body, self._watch.touch.feel()
-        if body is None or feeling is None:
+        body, residual = self.equations.body, self._observer.residual
+        if body is None or residual is None:
             return np.zeros(6)
-        return wrench(body, feeling, self._watch.is_used)
+        return wrench(body, residual, self._regression.is_used)
 
     @property
     def theta(self) -> Array:
@@ -128,16 +131,17 @@ class Monitor:
     def model(self) -> Model:
         """In torques. From currents, it has their `factors` too."""
         model = self.equations.model_of(self._estimator)
-        return in_torques(model, self._watch.factors) if self._is_current else model
+        return in_torques(model, self._regression.factors) if self._is_current else model
 
     def diagnostics(self) -> Diagnostics:
-        gauge, model = self._gauge, self.model
-        changes = self._wear.changes(model) if self._estimator.has_settled else {}
-        figures: dict[str, str | float] = {"state_time": self.time or 0.0, **self._counts}
-        figures |= {"unscaled": ", ".join(gauge.unscaled)}
+        calibration, model = self._calibration, self.model
+        changes = self._wear.changes(model) if self._estimator.assessment.is_validated else {}
+        figures: dict[str, str | float] = {"state_time": self.time or 0.0, **self._states.counts}
+        figures |= {"unscaled": ", ".join(calibration.unscaled)}
         figures |= {f"factor {joint}": factor for joint, factor in model.factors.items()}
         figures |= {f"friction_change {joint}": share for joint, share in changes.items()}
-        warnings = [self._intake.warning, *self._watch.warnings, *gauge.warnings]
+        warnings = [*self._states.warnings, *self._regression.field.warnings, *calibration.warnings]
+        warnings.append(self._learner.failure)
         if tolerance := self.settings["friction_tolerance"]:
             warnings += [
                 f"the friction of {joint} is {'above' if share > 0.0 else 'below'} the "
@@ -147,13 +151,13 @@ class Monitor:
             ]
         health = diagnose("watching", "", self._estimator, self.equations, figures, [])
         note = ""
-        if gauge.is_searching:
+        if calibration.is_searching:
             note = "; the currents' factors are not found yet, which takes motion"
-        elif gauge.unscaled:
-            note = f"; unscaled and left out, for want of a load: {listed(gauge.unscaled)}"
+        elif calibration.unscaled:
+            note = f"; unscaled and left out, for want of a load: {listed(calibration.unscaled)}"
         health = replace(health, message=health.message + note)
         return health.with_warnings(list(filter(None, warnings)))
 
     @property
-    def _estimator(self) -> Estimator:
-        return self._pupil.estimator
+    def _estimator(self) -> SparseEstimator:
+        return self._learner.estimator

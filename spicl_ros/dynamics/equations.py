@@ -9,8 +9,8 @@ import numpy as np
 from spicl_ros.arrays import Array, Mask
 from spicl_ros.dynamics.terms import Table, Terms
 from spicl_ros.errors import ConfigError, ExpressionError, ModelFileError
-from spicl_ros.learning.estimator import Estimator
-from spicl_ros.learning.problem import Problem, Projection
+from spicl_ros.estimation.estimator import SparseEstimator
+from spicl_ros.estimation.problem import Problem, Projection
 from spicl_ros.model.expression import parse
 from spicl_ros.model.model import Model
 from spicl_ros.model.status import Status
@@ -46,10 +46,9 @@ class Equations:
         """From the terms' coefficients to all of θ. Actuators default to the start's."""
         return theta
 
-    def model_of(self, estimator: Estimator) -> Model:
+    def model_of(self, estimator: SparseEstimator) -> Model:
         """What a running estimator has now."""
-        verdict = estimator.verdict
-        return self.model(estimator.theta, verdict.uncertainties, verdict.status)
+        return self.model(estimator.theta, estimator.uncertainties, estimator.status)
 
     def _extra_terms(self, variables: tuple[str, ...], but: Collection[str] = ()) -> list[str]:
         """The user's terms, and the saved model's, which may have had a larger library."""

@@ -8,13 +8,13 @@ import numpy as np
 
 from spicl_ros.arrays import Array
 from spicl_ros.dynamics.actuators.columns import Actuators
-from spicl_ros.dynamics.actuators.shifter import Acting
+from spicl_ros.dynamics.actuators.delayed_commands import Acting
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.input_matrix import InputMatrix
 from spicl_ros.dynamics.terms import Table, Terms
 from spicl_ros.errors import ConfigError
-from spicl_ros.learning.problem import Problem
-from spicl_ros.learning.windows.window import Batch
+from spicl_ros.estimation.problem import Problem
+from spicl_ros.estimation.windows.window import Batch
 from spicl_ros.model.expression import check_variable_names, parse_parameter
 from spicl_ros.model.formulas import Formulas
 from spicl_ros.model.library import polynomial_library
@@ -65,7 +65,7 @@ class FirstOrder(Equations):
             smallest_share=_SMALLEST_SHARE,
             tolerance=_TOLERANCE,
             change_seconds=_CHANGE_SECONDS,
-            gauges_noise=True,
+            sums_roughness=True,
         )
         self.actuators: Actuators | None = None
         if Actuators.are_learned(settings):

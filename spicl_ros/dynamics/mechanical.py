@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.dynamics.arm_parts.delay import Delay
-from spicl_ros.dynamics.arm_parts.payload import Payload
-from spicl_ros.dynamics.arm_parts.possible import SCALE, PossibleSet
-from spicl_ros.dynamics.arm_parts.rigid_body import RigidBody
-from spicl_ros.dynamics.arm_parts.shared_motors import SharedMotors
-from spicl_ros.dynamics.arm_parts.strides import Strides
+from spicl_ros.dynamics.arm.delay import Delay
+from spicl_ros.dynamics.arm.possible import SCALE, PossibleSet
+from spicl_ros.dynamics.arm.prior import arm_prior, rated_effort
+from spicl_ros.dynamics.arm.rigid_body import RigidBody
+from spicl_ros.dynamics.arm.shared_motors import SharedMotors
+from spicl_ros.dynamics.arm.strides import Strides
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.terms import Table, Terms
 from spicl_ros.errors import ConfigError, quote
-from spicl_ros.learning.pieces import Work
-from spicl_ros.learning.problem import Problem
-from spicl_ros.learning.windows.window import Batch
+from spicl_ros.estimation.problem import Problem
+from spicl_ros.estimation.windows.window import Batch
+from spicl_ros.estimation.work import Work
 from spicl_ros.model.library import Library, check_size
 from spicl_ros.model.model import LINKS, PAYLOAD, Model
 from spicl_ros.model.status import Status
@@ -33,6 +33,7 @@ _LOAD_TERMS = ("load", "abs(load)*sign(v)")
 _RARE_PRICE = 4.0
 # Between terms that explain as much, the one that grows least with speed wins.
 _PRICES = {"sign(v)": 1.0, "v": 1.3, "a": 1.3, "abs(load)*sign(v)": 1.6, _LOW_SPEED_TERM: 2.0}
+_CALIBRATION_PRICE = 1.6
 _SMALLEST_SHARE = 3e-3
 _WEIGHTY_SHARE = 0.1
 _TOLERANCE = 0.15
@@ -68,6 +69,9 @@ class Mechanical(Equations):
         self.terms = Terms(self.joints, library, [*rigid, *self.motors.labels], late)
         effort, speed = self._limits()
         self.bodies = bodies = self.body.bodies(effort) if self.body else {}
+        self.rated_effort: Array | None = None
+        if self.urdf and self.body:
+            self.rated_effort = rated_effort(self.urdf, self.body, effort)
         self.largest_payload = bodies.get(PAYLOAD)
         labels, possible = self.terms.labels, PossibleSet(self.terms, effort, speed, bodies)
         start, start_errors = self._start(possible.nearest)
@@ -75,18 +79,21 @@ class Mechanical(Equations):
         self.starting_payload: float = dict(zip(labels, start, strict=True)).get(
             (PAYLOAD, "mass"), 0.0
         )
-        prices = [
+        usual_prices = [
             _PRICES.get(term, _RARE_PRICE) if term in usual or owner == LINKS else 1.0
             for owner, term in labels
         ]
-        likely = np.array([term in _PRICES for _, term in labels])
-        has_payload = any(owner == PAYLOAD for owner, _ in rigid)
+        prices, prior = self._prices(np.array(usual_prices)), None
+        if self.rated_effort is not None and any(owner == PAYLOAD for owner, _ in rigid):
+            prior = arm_prior(self.terms, bodies, self.rated_effort, exempt=prices == 0.0)
+        if prior:
+            prices = np.where(prior.calibration, np.minimum(prices, _CALIBRATION_PRICE), prices)
         scales = sum(name.endswith(f".{SCALE}") for _, name in rigid)
         self.problem = Problem(
             self.terms.layout,
             start,
             start_errors,
-            prices=self._prices(np.array(prices)),
+            prices=prices,
             named=np.array([_is_read(*label) for label in labels]),
             core=np.array([term in _CORE_TERMS for _, term in labels]),
             inertia=np.where(self.inertia > 0.0, self.inertia, 1.0),
@@ -94,9 +101,7 @@ class Mechanical(Equations):
             tolerance=_TOLERANCE,
             change_seconds=_CHANGE_SECONDS,
             added=late * len(self.joints) + scales + len(self.motors.labels),
-            loading=Payload(self.terms, bodies, len(rigid), likely).loading
-            if has_payload
-            else None,
+            prior=prior,
             nearest_possible=possible.nearest,
         )
         self.delay = Delay(settings, self.terms.layout) if Delay.is_learned(settings) else None
@@ -114,7 +119,7 @@ class Mechanical(Equations):
         return self.delay.placed(theta, actuators) if self.delay else theta
 
     def check_known_payload(self, mass: float) -> None:
-        if mass >= 0.0 and self.problem.loading is None:
+        if mass >= 0.0 and self.problem.prior is None:
             raise ConfigError("known_payload: needs a urdf")
         if self.largest_payload and mass > self.largest_payload.mass:
             raise ConfigError(

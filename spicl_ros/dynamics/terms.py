@@ -6,7 +6,7 @@ import numpy as np
 
 from spicl_ros.arrays import Array, Mask
 from spicl_ros.errors import ConfigError, ExpressionError, quote, suggest
-from spicl_ros.learning.layout import Layout
+from spicl_ros.estimation.layout import Layout
 from spicl_ros.model.expression import as_text, parse_parameter
 from spicl_ros.model.library import Library
 
@@ -23,7 +23,7 @@ class Terms:
     def __init__(
         self, joints: Sequence[str], library: Library, shared: Sequence[Label] = (), late: int = 0
     ) -> None:
-        self._joints = joints
+        self.joints = joints
         self.library = library
         self.layout = Layout(len(joints), len(library), len(shared), late)
         parts = library.names[: len(library) - late], library.names[len(library) - late :]
@@ -40,7 +40,7 @@ class Terms:
             raise ExpressionError(
                 f"unknown equation {quote(equation)}; {suggest(equation, self._equations)}"
             )
-        if equation in self._joints and (index := self.library.index(term)) is not None:
+        if equation in self.joints and (index := self.library.index(term)) is not None:
             term = self.library.names[index]
         if (equation, term) not in self._places:
             known = [name for owner, name in self.labels if owner == equation]
@@ -63,7 +63,7 @@ class Terms:
 
     def from_expressions(self, texts: Sequence[str]) -> Array:
         """θ from `initial_model`."""
-        rows = len(self._joints)
+        rows = len(self.joints)
         if len(texts) not in (1, rows):
             raise ConfigError(
                 f"initial_model: needs one expression or {rows}, one per joint; got {len(texts)}"
@@ -85,7 +85,7 @@ class Terms:
         try:
             for name in names:
                 equation, _, term = name.rpartition(":")
-                for owner in [equation.strip()] if equation else self._joints:
+                for owner in [equation.strip()] if equation else self.joints:
                     exempt[self.place(owner, term.strip())] = True
         except ExpressionError as error:
             raise ConfigError(f"sparsity.exempt: {error}") from None

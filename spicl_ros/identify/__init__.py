@@ -1,1 +1,1 @@
-"""A model from a recording, and the doubts about it. The estimator is the controller's own."""
+"""Identification of a model from recordings, with the controller's own estimator."""

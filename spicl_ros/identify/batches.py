@@ -6,16 +6,16 @@ from itertools import pairwise
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.control.laws.feed_forward import FeedForward
-from spicl_ros.dynamics.actuators.shifter import Shifter
-from spicl_ros.dynamics.arm_parts.delay import LateStrider
+from spicl_ros.dynamics.actuators.delayed_commands import DelayedCommands
+from spicl_ros.dynamics.arm.delay import LateStrider
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.first_order import FirstOrder
+from spicl_ros.dynamics.inverse_dynamics import InverseDynamics
 from spicl_ros.dynamics.mechanical import Mechanical
+from spicl_ros.estimation.windows.window import Batch
+from spicl_ros.estimation.work import finish
 from spicl_ros.identify.plan import Plan
 from spicl_ros.identify.stances import stand
-from spicl_ros.learning.pieces import finish
-from spicl_ros.learning.windows.window import Batch
 from spicl_ros.logs.log import Log
 from spicl_ros.readings import GAP_PERIODS
 
@@ -56,11 +56,13 @@ def batches(
     period, strider = equations.settings["memory.period"], LateStrider()
     actuators = equations.actuators if isinstance(equations, FirstOrder) else None
     model = (
-        FeedForward(equations) if isinstance(equations, Mechanical) and equations.delay else None
+        InverseDynamics(equations)
+        if isinstance(equations, Mechanical) and equations.delay
+        else None
     )
     for first, end in runs(log.times):
         yield first, None
-        shifter = actuators.shifter() if actuators else None
+        delayed = actuators.delayed_commands() if actuators else None
         strider.restart()
         times = log.times[first:end]
         count = max(1, round((times[-1] - times[0]) / period))
@@ -78,7 +80,7 @@ def batches(
                 strider.restart()
                 continue
             rows = slice(start, stop + 1)
-            batch = _batch(log, equations, strider, shifter, plan, rows, in_use())
+            batch = _batch(log, equations, strider, delayed, plan, rows, in_use())
             if batch is not None:
                 yield stop, batch
 
@@ -87,7 +89,7 @@ def _batch(
     log: Log,
     equations: Equations,
     strider: LateStrider,
-    shifter: Shifter | None,
+    delayed: DelayedCommands | None,
     plan: Plan | None,
     rows: slice,
     theta: Array,
@@ -100,7 +102,7 @@ def _batch(
         samples = log.efforts[rows].astype(float)
         efforts = samples[:-1] if log.effort_is_held else 0.5 * (samples[1:] + samples[:-1])
     if isinstance(equations, FirstOrder):
-        sent = shifter.add(durations, efforts, theta) if shifter else efforts
+        sent = delayed.add(durations, efforts, theta) if delayed else efforts
         return equations.batch(durations, positions, sent, True, is_held=log.effort_is_held)
     assert isinstance(equations, Mechanical)
     velocities = None if log.velocities is None else log.velocities[rows].astype(float)

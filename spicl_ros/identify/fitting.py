@@ -11,13 +11,13 @@ from spicl_ros.arrays import Array
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import LogError
+from spicl_ros.estimation.assessment import Assessment
+from spicl_ros.estimation.estimator import SparseEstimator
+from spicl_ros.estimation.work import finish
 from spicl_ros.identify.batches import batches, onward, seconds_of
 from spicl_ros.identify.payloads import own_load
 from spicl_ros.identify.pieces import Piece
 from spicl_ros.identify.trace import Comparison, Trace, Tracer
-from spicl_ros.learning.estimator import Estimator
-from spicl_ros.learning.pieces import finish
-from spicl_ros.learning.verdict import Verdict
 from spicl_ros.logs.log import Log, Progress
 
 FAR_BETTER = 0.7
@@ -35,21 +35,21 @@ class Fitted(NamedTuple):
     equations: Equations
     pieces: list[Piece]
     traces: list[Trace]
-    verdict: Verdict
+    assessment: Assessment
     comparison: Comparison
     history: list[tuple[float, Array]]
 
     @property
     def delays(self) -> Array:
         if isinstance(self.equations, Mechanical) and self.equations.delay:
-            return self.equations.delay.of(self.verdict.fitted)
+            return self.equations.delay.of(self.assessment.fitted)
         actuation = self.equations.problem.actuation
-        return actuation.delays(self.verdict.fitted) if actuation else np.zeros(1)
+        return actuation.delays(self.assessment.fitted) if actuation else np.zeros(1)
 
 
 def fit(pieces: Sequence[Piece], equations: Equations, progress: Progress) -> Fitted:
     """A piece's windows are formed with its own θ, or else with the latest."""
-    estimator = Estimator(equations.problem, equations.settings, is_live=False)
+    estimator = SparseEstimator(equations.problem, equations.settings, is_live=False)
     seconds = sum(seconds_of(piece.log) for piece in pieces)
     review_period = min(seconds / _REVIEWS, _LONGEST_REVIEW_PERIOD)
     tracer, traces, clocks = Tracer(equations, seconds), [], _clocks(pieces)
@@ -58,17 +58,14 @@ def fit(pieces: Sequence[Piece], equations: Equations, progress: Progress) -> Fi
     def in_use() -> Array:
         if piece.theta is not None:
             return piece.theta
-        return history[-1][1] if history else first
+        return history[-1][1] if history else equations.problem.start
 
     def review(t: float) -> None:
         finish(estimator.review())
-        history.append((t, estimator.verdict.fitted))
+        history.append((t, estimator.assessment.fitted))
         progress(min(t / seconds, 1.0))
 
     with np.errstate(all="ignore"):
-        if (guess := pieces[0].theta) is None:
-            guess = _first_guess(pieces[0].log, equations, review_period)
-        first: Array = guess
         for piece, clock in zip(pieces, clocks, strict=True):
             log = piece.log
             estimator.change_load(piece.known)
@@ -83,15 +80,17 @@ def fit(pieces: Sequence[Piece], equations: Equations, progress: Progress) -> Fi
             traces.append(tracer.take())
             check_usable(log, traces[-1])
 
-    verdict, fitted, parts = estimator.verdict, [], []
+    assessment, fitted, parts = estimator.assessment, [], []
     for piece, trace, clock in zip(pieces, traces, clocks, strict=True):
         is_last = piece is pieces[-1]
-        theta = verdict.fitted if is_last else own_load(verdict, equations, trace, piece.known)
+        theta = (
+            assessment.fitted if is_last else own_load(assessment, equations, trace, piece.known)
+        )
         fitted.append(piece._replace(theta=theta))
         compared = trace.compare(piece.log.name, equations.problem, theta)
         times = compared.times + (clock - piece.log.times)[trace.samples]
         parts.append(replace(compared, times=times))
-    return Fitted(equations, fitted, traces, verdict, Comparison.joined(parts), history)
+    return Fitted(equations, fitted, traces, assessment, Comparison.joined(parts), history)
 
 
 def check_usable(log: Log, trace: Trace) -> None:
@@ -147,20 +146,3 @@ def _clocks(pieces: Sequence[Piece]) -> list[Array]:
         times = onward(piece.log.times)
         clocks.append(times + (clocks[-1][-1] - times[0] if clocks else 0.0))
     return clocks
-
-
-def _first_guess(log: Log, equations: Equations, seconds: float) -> Array:
-    """A fit to the log's first seconds, which gives them their `load`."""
-    problem = equations.problem
-    if problem.loading is None:
-        return problem.start
-    estimator = Estimator(problem, equations.settings, is_live=False)
-    for _, batch in batches(log, equations, lambda: problem.start):
-        if batch is None:
-            estimator.restart_window()
-        else:
-            finish(estimator.form_window(batch))
-        if estimator.seconds_since_review >= seconds:
-            break
-    finish(estimator.review())
-    return estimator.verdict.fitted

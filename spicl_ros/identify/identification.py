@@ -10,8 +10,8 @@ from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import ConfigError, LogError, counted
 from spicl_ros.identify.batches import is_free, runs
-from spicl_ros.identify.doubts.doubts import doubts
-from spicl_ros.identify.doubts.links import corrections, loose_level
+from spicl_ros.identify.checks.links import corrections, loose_level
+from spicl_ros.identify.checks.status import doubts
 from spicl_ros.identify.gravity import includes_gravity
 from spicl_ros.identify.payloads import Carried, carried
 from spicl_ros.identify.pieces import Piece
@@ -142,11 +142,11 @@ def _notes(found: Study, model: Model) -> list[str]:
 
 def _model(found: Study, status: Status) -> tuple[Model, list[str]]:
     """With a warning for what is not in units of effort."""
-    equations, verdict = found.fitted.equations, found.fitted.verdict
-    theta = verdict.fitted.copy()
+    equations, assessment = found.fitted.equations, found.fitted.assessment
+    theta = assessment.fitted.copy()
     if is_free(found.fitted.pieces[0].log, equations):
         theta[equations.terms.layout.columns[:, equations.terms.library.names.index("a")]] = 1.0
-    model = equations.model(theta, verdict.standard_errors, status)
+    model = equations.model(theta, assessment.standard_errors, status)
     for motor in found.motors:
         # The survey only suspected it, and the fit has given it no term.
         if not model.coefficients.get(motor):

@@ -4,10 +4,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from spicl_ros.arrays import Array, Indices
-from spicl_ros.control.laws.feed_forward import FeedForward
-from spicl_ros.dynamics.arm_parts.delay import Timing
+from spicl_ros.dynamics.arm.delay import Timing
+from spicl_ros.dynamics.inverse_dynamics import InverseDynamics
 from spicl_ros.logs.log import Log
-from spicl_ros.safety.states.tachometer import Tachometer
+from spicl_ros.safety.states.velocity_lag import VelocityLag
 
 _SECONDS, _DEGREE = 0.2, 5
 """Of a polynomial around each moment. It keeps what a window sees, and little of the noise."""
@@ -16,7 +16,7 @@ _SECONDS, _DEGREE = 0.2, 5
 class Plan:
     """Of a run of a log of commands, whose periods lie between the samples `edges`."""
 
-    def __init__(self, log: Log, model: FeedForward, edges: Indices) -> None:
+    def __init__(self, log: Log, model: InverseDynamics, edges: Indices) -> None:
         self._log, self._model, self._edges = log, model, edges
         self._motion = _smoothed(log, edges)
         self._lag = 0.0 if log.velocities is None else _lag(log, log.velocities, edges)
@@ -63,7 +63,7 @@ def _smoothed(log: Log, edges: Indices) -> Array:
 
 
 def _lag(log: Log, velocities: Array, edges: Indices) -> float:
-    tachometer, steps = Tachometer(), [None, *np.diff(log.times[edges]).tolist()]
+    velocity_lag, steps = VelocityLag(), [None, *np.diff(log.times[edges]).tolist()]
     for sample, step in zip(edges.tolist(), steps, strict=True):
-        tachometer.add(log.positions[sample].tolist(), velocities[sample].tolist(), step)
-    return tachometer.lag
+        velocity_lag.add(log.positions[sample].tolist(), velocities[sample].tolist(), step)
+    return velocity_lag.lag

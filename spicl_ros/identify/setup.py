@@ -17,7 +17,6 @@ from spicl_ros.identify.stances import with_stances
 from spicl_ros.logs.joints import keep_joints
 from spicl_ros.logs.log import Log
 from spicl_ros.model.arm_joints import arm_joints
-from spicl_ros.model.model import LINKS
 from spicl_ros.model.urdf import description, driven_joints
 from spicl_ros.settings.settings import Settings, check_values
 from spicl_ros.settings.table import CONTROLLER
@@ -105,21 +104,19 @@ def equations_for(logs: Sequence[Log], given: Mapping[str, object]) -> Equations
         is_inertia = np.array([term == "a" for _, term in labels])
         core = problem.core & ~is_inertia
         equations.problem = replace(problem, core=core, smallest_share=_FREE_SWING_SHARE)
-    elif problem.loading is not None:
+    elif problem.prior is not None:
         prices = problem.prices.copy()
         prices[: len(labels)] = np.minimum(prices[: len(labels)], _HIGHEST_PRICE)
         equations.problem = replace(problem, prices=prices)
     return equations
 
 
-def free_links(arm: Equations) -> None:
-    """Make every correction of a link a part of the calibration, which comes as one."""
-    loading = arm.problem.loading
-    assert loading is not None
-    calibration = loading.calibration.copy()
-    for place, (owner, _) in enumerate(arm.terms.labels):
-        calibration[place] |= owner == LINKS and np.isfinite(loading.spreads[place])
-    arm.problem = replace(arm.problem, loading=replace(loading, calibration=calibration))
+def widen_prior(arm: Equations, thetas: Sequence[Any]) -> None:
+    """To take in the fits so far, so that an unusual arm is not held back by what is usual."""
+    prior = arm.problem.prior
+    assert prior is not None
+    deviations = np.maximum(prior.deviations, np.abs(thetas).max(axis=0))
+    arm.problem = replace(arm.problem, prior=replace(prior, deviations=deviations))
 
 
 def _settings(logs: Sequence[Log], given: Mapping[str, object]) -> Settings:

@@ -9,7 +9,7 @@ from spicl_ros.dynamics.equations import Equations
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import LogError
 from spicl_ros.logs.log import Log
-from spicl_ros.safety.states.others import Others
+from spicl_ros.safety.states.other_joints import OtherJoints
 
 _MARGIN = 0.2
 """Seconds left out around a move. It is seen late, and its start has the most acceleration."""
@@ -19,7 +19,7 @@ def with_stances(log: Log, equations: Equations) -> Log:
     """The log with `stances` and `is_shaken`, if it has any of the URDF's other joints."""
     if not isinstance(equations, Mechanical) or equations.urdf is None or equations.body is None:
         return log
-    others = Others(equations.urdf.others, equations.body.quiet_speeds, lambda _: None)
+    others = OtherJoints(equations.urdf.others, equations.body.quiet_speeds, lambda _: None)
     columns = {name: log.others[name] for name in others.names if name in log.others}
     firsts = {name: column[np.isfinite(column)][:1].tolist() for name, column in columns.items()}
     heard = [name for name in columns if firsts[name]]

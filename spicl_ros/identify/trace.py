@@ -8,9 +8,9 @@ import numpy as np
 
 from spicl_ros.arrays import Array, Indices, Mask
 from spicl_ros.dynamics.equations import Equations
+from spicl_ros.estimation.problem import Problem
+from spicl_ros.estimation.windows.window import Span, Window
 from spicl_ros.identify.batches import batches, seconds_of
-from spicl_ros.learning.problem import Problem
-from spicl_ros.learning.windows.window import Span, Window
 from spicl_ros.logs.log import Log, Progress, no_progress
 
 _ENOUGH_WINDOWS = 4000
@@ -112,9 +112,11 @@ class Trace(NamedTuple):
 
     def reloaded(self, problem: Problem, theta: Array) -> "Trace":
         """As the windows would have been with this θ in use."""
-        if problem.loading is None or not len(self.times):
+        if problem.prior is None or not len(self.times):
             return self
-        pairs, context = problem.loading.reload(self.pairs, self.context, theta)
+        pairs, context = problem.prior.load_terms.reload(
+            self.pairs, self.context, theta[problem.layout.columns]
+        )
         return self._replace(pairs=pairs * self.usable[..., None], context=context)
 
     def grams(self) -> Array:

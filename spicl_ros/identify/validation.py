@@ -17,19 +17,19 @@ def validate(log: Log, found: Study, progress: Progress) -> tuple[Comparison, li
     """With a note for each load that had to be weighed, since none of those fitted suits it."""
     fitted, notes, parts = found.fitted, [], []
     equations, last = fitted.equations, fitted.pieces[-1].log
-    problem, theta = equations.problem, fitted.verdict.fitted
+    problem, theta = equations.problem, fitted.assessment.fitted
     log = replace(log, effort_is_held=last.effort_is_held, trusts_reversals=last.trusts_reversals)
     pieces = scaled([Piece(log, 0)], found.factors)
     trace = Trace.of(pieces[0].log, equations, theta, progress)
     check_usable(log, trace)
-    if problem.loading is None:
+    if problem.prior is None:
         return trace.compare(log.name, problem, theta), []
     pieces = cut_at_changes(pieces, *survey(equations, [trace]))
     thetas = [piece.theta for piece in fitted.pieces[-_MOST_TRIED:] if piece.theta is not None]
     for piece in pieces:
         if len(pieces) > 1:
             trace = Trace.of(piece.log, equations, theta)
-        weighed = own_load(fitted.verdict, equations, trace, None)
+        weighed = own_load(fitted.assessment, equations, trace, None)
         *others, own = (trace.compare(log.name, problem, each) for each in (*thetas, weighed))
         best = min(others, key=lambda each: each.residual)
         if own.residual < FAR_BETTER * best.residual:

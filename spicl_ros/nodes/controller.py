@@ -16,19 +16,19 @@ from spicl_ros.control.controller import Controller
 from spicl_ros.control.modes import Mode
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import ConfigError
-from spicl_ros.nodes.action.desk import Desk
+from spicl_ros.nodes.action.trajectory_action import TrajectoryActionServer
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.base.process import run_node
 from spicl_ros.nodes.base.triggers import offer
 from spicl_ros.nodes.peers.forward import ForwardController
 from spicl_ros.nodes.peers.handshake import WatchdogPeer
 from spicl_ros.nodes.peers.manager import Manager
-from spicl_ros.nodes.topics.inbox import FOLLOWING, Inbox
-from spicl_ros.nodes.topics.lock_step import LOCK_STEP, Gate
+from spicl_ros.nodes.topics.lock_step import LOCK_STEP, LockStepGate
 from spicl_ros.nodes.topics.messages import CommandWriter
 from spicl_ros.nodes.topics.reporter import Reporter
-from spicl_ros.nodes.topics.senses import Senses
+from spicl_ros.nodes.topics.sensing import SensingPublisher
 from spicl_ros.nodes.topics.states import BLIND_PERIOD, StateFeed
+from spicl_ros.nodes.topics.trajectory_subscriber import FOLLOWING, TrajectorySubscriber
 from spicl_ros.nodes.vehicles.cmd_vel import CMD_VEL, CmdVel, check_no_loop
 from spicl_ros.safety.states.state import State
 from spicl_ros.settings.ros_arguments import RosArguments
@@ -49,10 +49,10 @@ class ControllerNode(ConfiguredNode):
         if self._is_vehicle:
             check_no_loop(*map(self.resolve_topic_name, ("commands", CMD_VEL)))
         self._commands = CommandWriter(self, lambda: self._states.frame)
-        self._gate = Gate()
+        self._gate = LockStepGate()
         self._reporter = Reporter(self, controller, self._warnings)
         if isinstance(controller.equations, Mechanical):
-            Senses(self, controller, controller.equations)
+            SensingPublisher(self, controller, controller.equations)
         held = f"the watchdog holds the {self.machine}"
         self._watchdog = WatchdogPeer(self, lambda: self._disable(held))
         self._forward: ForwardController = ForwardController(
@@ -64,14 +64,16 @@ class ControllerNode(ConfiguredNode):
         self._latest: tuple[State, Array] | None = None
         self._owes_zero = False
         self._states: StateFeed = StateFeed(self, self._on_state, controller.other_joints)
-        inbox = self._inbox = self._make_inbox()
-        Manager(self, self._forward.name, lambda: self.settings["enabled"], inbox.stand_by)
+        subscriber = self._subscriber = self._make_subscriber()
+        Manager(self, self._forward.name, lambda: self.settings["enabled"], subscriber.stand_by)
         self.every(BLIND_PERIOD, self._check_states)
         self._offer("~/reset", controller.reset, "back to the starting model")
         self._offer("~/clear_fault", self._clear_fault, "no fault remains")
         self._offer("~/stop", self._stop, "braking to rest")
         self._offer("~/save_model", controller.save_model, f"saved {self.settings['model_file']}")
-        self._desk = Desk(self, controller, self._gate, self._make_way, self._reporter.refused_goal)
+        self._action_server = TrajectoryActionServer(
+            self, controller, self._gate, self._make_way, self._reporter.refused_goal
+        )
 
     def retune(self, changes: Mapping[str, Any]) -> None:
         forward = self._forward
@@ -93,12 +95,12 @@ class ControllerNode(ConfiguredNode):
             self._disabled_because = ""
             if not obstacle:
                 self._watchdog.release()
-            self._inbox.resume()
+            self._subscriber.resume()
         self._reporter.note_mode()
 
     def poll(self) -> float:
-        """While states come, a chore waits to follow the next, which saves waking up for it."""
-        sleep = self._chores.poll()
+        """While states come, a task waits to follow the next, which saves waking up for it."""
+        sleep = self._tasks.poll()
         is_driven = time.perf_counter() - self._state_came_at < _CHORE_GRACE
         return sleep + _CHORE_GRACE if sleep and is_driven else sleep
 
@@ -108,19 +110,19 @@ class ControllerNode(ConfiguredNode):
             self._let_go(self._commands.publish_last)
         elif controller.mode in _COMMANDING:
             self._commands.publish_last(controller.lose_states(math.inf), self._states.stamp)
-        self._desk.close()
+        self._action_server.close()
         if self.settings["save_on_exit"] and had_fault:
             self.get_logger().warning("the model is not saved, because there was a fault")
         elif self.settings["save_on_exit"]:
             controller.save_model()
 
-    def _make_inbox(self) -> Inbox | CmdVel:
+    def _make_subscriber(self) -> TrajectorySubscriber | CmdVel:
         if self._is_vehicle:
             return CmdVel(self, self._controller, self._states, self._make_way)
         refused = self._reporter.refused_trajectory
-        inbox = Inbox(self._controller, self._on_trajectory_taken, refused)
-        self.create_subscription(JointTrajectory, "~/joint_trajectory", inbox.receive, 10)
-        return inbox
+        subscriber = TrajectorySubscriber(self._controller, self._on_trajectory_taken, refused)
+        self.create_subscription(JointTrajectory, "~/joint_trajectory", subscriber.receive, 10)
+        return subscriber
 
     def _on_state(self, t: float, state: State, message: Any) -> None:
         began, controller, header = time.perf_counter(), self._controller, message.header
@@ -129,7 +131,7 @@ class ControllerNode(ConfiguredNode):
             return
         if header.frame_id == LOCK_STEP:
             follows = controller.mode in FOLLOWING
-            if self._gate.holds(message, not follows or self._inbox.covers(t)):
+            if self._gate.holds(message, not follows or self._subscriber.covers(t)):
                 return
         elif self._watchdog.may_have_taken_over():
             return
@@ -142,7 +144,7 @@ class ControllerNode(ConfiguredNode):
             self._states.mark_usable()
             self._latest = state, command
         controller.learn()
-        self._desk.after_state(t)
+        self._action_server.after_state(t)
         self._reporter.step_took(time.perf_counter() - began)
 
     def _check_states(self) -> None:
@@ -156,7 +158,7 @@ class ControllerNode(ConfiguredNode):
             self._commands.publish(command, self._states.stamp)
         elif controller.mode not in _COMMANDING:
             self._let_go(self._commands.publish)
-        self._desk.review(self._states.silence)
+        self._action_server.review(self._states.silence)
         self._watchdog.tell_of_gravity(controller.driver_adds_gravity)
         self._reporter.note_mode()
 
@@ -167,7 +169,7 @@ class ControllerNode(ConfiguredNode):
         self._owes_zero = False
 
     def _on_trajectory_taken(self, is_piece: bool) -> None:
-        self._desk.give_way("a trajectory on ~/joint_trajectory replaced it")
+        self._action_server.give_way("a trajectory on ~/joint_trajectory replaced it")
         self._make_way(is_piece)
 
     def _make_way(self, is_piece: bool = False) -> None:
@@ -176,19 +178,19 @@ class ControllerNode(ConfiguredNode):
             self._states.receive(self._gate.waiting_state)
 
     def _stop(self) -> None:
-        self._desk.stop("~/stop was called")
-        self._inbox.stop()
+        self._action_server.stop("~/stop was called")
+        self._subscriber.stop()
 
     def _clear_fault(self) -> None:
         self._controller.clear_fault()
-        self._inbox.resume()
+        self._subscriber.resume()
 
     def _warnings(self) -> list[str]:
         """What the controller itself cannot see. News of a peer may take a moment to come."""
         before = self._doubts
         self._doubts = [self._unheard(), self._watchdog.warning] if self._is_commanding() else []
         lasting = [doubt for doubt in self._doubts if doubt in before]
-        own = [self._disabled_because, self._states.warning, *self._inbox.warnings]
+        own = [self._disabled_because, self._states.warning, *self._subscriber.warnings]
         return list(filter(None, [*own, *lasting]))
 
     def _obstacle(self) -> str:
@@ -214,7 +216,7 @@ class ControllerNode(ConfiguredNode):
         if self.settings["enabled"]:
             self.get_logger().error(f"disabled: {reason}")
             self._disabled_because = reason
-            self._desk.give_way(f"the controller is disabled: {reason}")
+            self._action_server.give_way(f"the controller is disabled: {reason}")
             self.set_parameters([Parameter("enabled", value=False)])
 
     def _offer(self, name: str, action: Callable[[], object], done: str) -> None:

@@ -8,12 +8,12 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from spicl_ros.control.diagnostics import Diagnostics
 from spicl_ros.control.monitor import Monitor
-from spicl_ros.control.watching.setup import with_joints
+from spicl_ros.control.monitoring.setup import with_joints
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.base.process import run_node
 from spicl_ros.nodes.base.triggers import offer
-from spicl_ros.nodes.topics.bulletin import Bulletin
-from spicl_ros.nodes.topics.senses import Senses
+from spicl_ros.nodes.topics.model_publisher import ModelPublisher
+from spicl_ros.nodes.topics.sensing import SensingPublisher
 from spicl_ros.nodes.topics.states import StateFeed
 from spicl_ros.safety.states.state import State
 from spicl_ros.settings.ros_arguments import RosArguments
@@ -34,8 +34,8 @@ class MonitorNode(ConfiguredNode):
         monitor = self._monitor = Monitor(self.settings)
         self.get_logger().info(f"watching {', '.join(monitor.joints)}")
         self._states = StateFeed(self, self._on_state, monitor.other_joints, _STATES_QOS)
-        report = Bulletin(self, monitor, self._health).publish_coefficients
-        Senses(self, monitor, monitor.equations)
+        report = ModelPublisher(self, monitor, self._health).publish_coefficients
+        SensingPublisher(self, monitor, monitor.equations)
         saved = f"saved {self.settings['model_file']}"
         offer(self, "~/reset", monitor.reset, "back to the starting model", report)
         offer(self, "~/save_model", monitor.save_model, saved, report)

@@ -11,8 +11,8 @@ from std_msgs.msg import String
 from spicl_ros.arrays import Array
 from spicl_ros.errors import StateError
 from spicl_ros.model.urdf import description
-from spicl_ros.nodes.base.chores import LONGEST_SLEEP
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
+from spicl_ros.nodes.base.periodic_tasks import LONGEST_SLEEP
 from spicl_ros.nodes.base.process import run_node
 from spicl_ros.nodes.topics.lock_step import LOCK_STEP
 from spicl_ros.nodes.topics.messages import (

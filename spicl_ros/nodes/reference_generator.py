@@ -11,7 +11,7 @@ from spicl_ros.nodes.base.process import run_node
 from spicl_ros.nodes.topics.lock_step import LOCK_STEP, STREAM
 from spicl_ros.nodes.topics.messages import LATCHED_QOS, trajectory_message
 from spicl_ros.nodes.topics.states import StateFeed
-from spicl_ros.nodes.vehicles.pilot import Pilot
+from spicl_ros.nodes.vehicles.generator import CmdVelGenerator
 from spicl_ros.safety.states.state import State
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.table import CONTROLLER, REFERENCE
@@ -27,7 +27,7 @@ class ReferenceNode(ConfiguredNode):
         super().__init__(REFERENCE, arguments)
         reference = Reference(self.settings)
         if is_vehicle(self.settings):
-            StateFeed(self, Pilot(self, reference).on_state)
+            StateFeed(self, CmdVelGenerator(self, reference).on_state)
             return
         stream = self._stream = Stream(reference)
         self._pieces = self.create_publisher(JointTrajectory, f"{CONTROLLER}/joint_trajectory", 2)

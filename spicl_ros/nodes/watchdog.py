@@ -29,8 +29,8 @@ from spicl_ros.nodes.topics.messages import (
 from spicl_ros.nodes.topics.model_messages import read_table, status
 from spicl_ros.nodes.topics.raw import Unread
 from spicl_ros.nodes.topics.states import BLIND_PERIOD, StateFeed
+from spicl_ros.safety.deadline_monitor import DeadlineMonitor
 from spicl_ros.safety.states.state import State
-from spicl_ros.safety.vigil import Vigil
 from spicl_ros.settings.ros_arguments import RosArguments
 from spicl_ros.settings.table import CONTROLLER, WATCHDOG
 from spicl_ros.settings.vehicle import is_vehicle
@@ -57,7 +57,7 @@ class WatchdogNode(ConfiguredNode):
         readiness = self.create_publisher(String, "~/readiness", STATES_QOS)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._commanded_at: float | None = None
-        self._vigil = Vigil()
+        self._deadline = DeadlineMonitor()
         self._holding = self._is_blind = False
         self._untold_cause = ""
         command_type = COMMAND_TYPES[settings["command_message"]]
@@ -88,7 +88,9 @@ class WatchdogNode(ConfiguredNode):
 
     def nap(self) -> float:
         is_watching = self._commanded_at is not None and not self._holding
-        return self._vigil.nap(time.monotonic(), self.settings["timeout"] if is_watching else 0.0)
+        return self._deadline.nap(
+            time.monotonic(), self.settings["timeout"] if is_watching else 0.0
+        )
 
     def retune(self, changes: Mapping[str, Any]) -> None:
         self._holder.tune(self.settings.changed_live(changes))
@@ -106,11 +108,11 @@ class WatchdogNode(ConfiguredNode):
         else:
             return
         now = time.monotonic()
-        self._vigil.note_state(now)
-        if self._vigil.is_suspicious:
+        self._deadline.note_state(now)
+        if self._deadline.is_suspicious:
             # Early, so that a takeover finds it done.
             self._catch_up()
-            if self._vigil.is_overdue(now, self.settings["timeout"]):
+            if self._deadline.is_overdue(now, self.settings["timeout"]):
                 self._take_over()
         if self._holding and self._holder.has_state:
             if self._standing_by:
@@ -119,7 +121,7 @@ class WatchdogNode(ConfiguredNode):
 
     def _check_states(self) -> None:
         """With no states, a controller that lives brakes the arm itself."""
-        self._vigil.note_awake(time.monotonic())
+        self._deadline.note_awake(time.monotonic())
         timeout = self.settings["limits.state_timeout"]
         self._is_blind = self._holder.has_state and self._states.are_stale(timeout)
         if self._is_blind:
@@ -187,8 +189,8 @@ class WatchdogNode(ConfiguredNode):
 
     def _on_command(self, data: bytes) -> None:
         if not self._holding:
-            self._commanded_at = self._vigil.arrival(time.monotonic())
-            self._vigil.note_answer()
+            self._commanded_at = self._deadline.arrival(time.monotonic())
+            self._deadline.note_answer()
             self._heard_commands.add(data)
 
     def _use_command(self, message: Any) -> None:
@@ -211,7 +213,7 @@ class WatchdogNode(ConfiguredNode):
     def _on_release(self, _: Any) -> None:
         if self._holding:
             self._holding, self._commanded_at = False, time.monotonic()
-            self._vigil.note_answer()
+            self._deadline.note_answer()
 
     def _publish(self, command: Array, stamp: Any) -> None:
         if self._forward.takes_our_commands:

@@ -1,1 +1,1 @@
-"""What keeps a machine safe whatever was learned: limits, and the checks that raise a fault."""
+"""The state filter, the supervisor with its fault detectors, and the parts of a hold."""

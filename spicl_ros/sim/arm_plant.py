@@ -8,10 +8,10 @@ from spicl_ros.model.model import PAYLOAD
 from spicl_ros.model.urdf import Urdf
 from spicl_ros.safety.states.state import State
 from spicl_ros.settings.settings import Settings
-from spicl_ros.sim.arm_parts.build import LEAST_MASS, PAYLOAD_BODY, compile_arm, wind_springs
-from spicl_ros.sim.arm_parts.drives import Drives
-from spicl_ros.sim.arm_parts.events import Events
-from spicl_ros.sim.arm_parts.sensors import Sensors
+from spicl_ros.sim.arm.build import LEAST_MASS, PAYLOAD_BODY, compile_arm, wind_springs
+from spicl_ros.sim.arm.drives import Drives
+from spicl_ros.sim.arm.events import Events
+from spicl_ros.sim.arm.sensors import Sensors
 
 _LONGEST_SUBSTEP = 0.001
 _PAYLOAD_RADIUS = 0.05

@@ -8,7 +8,7 @@ import numpy as np
 from spicl_ros.arrays import Array
 from spicl_ros.control.laws.feedback_gain import feedback_gain
 from spicl_ros.dynamics.equations import Equations
-from spicl_ros.learning.gains import Gains
+from spicl_ros.estimation.gains import Gains
 from spicl_ros.model.library import Library
 
 _RADII = np.geomspace(1.01, 100.0, 60)

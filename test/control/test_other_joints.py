@@ -7,7 +7,7 @@ import pytest
 
 from spicl_ros import Controller, Mode, Model, State, StateError
 from spicl_ros.control.holder import Holder
-from spicl_ros.dynamics.arm_parts.rigid_body import RigidBody
+from spicl_ros.dynamics.arm.rigid_body import RigidBody
 from spicl_ros.model.urdf import Urdf
 from spicl_ros.settings.settings import Settings
 from spicl_ros.settings.table import WATCHDOG

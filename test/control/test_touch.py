@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from benchmarks.geared import LEG, work
 from spicl_ros import State
-from spicl_ros.control.senses.hand import part
+from spicl_ros.control.arm.hand import part
 from support.geared import at, job
 from support.loops import Arm, first_order
 
@@ -47,7 +47,7 @@ def test_the_limit_lets_parts_come_and_go_and_holds_at_a_push(start, force):
 
     def watch(plant):
         if at(plant, 1):
-            assert "does not act until the model has converged" in controller.diagnostics().message
+            assert "until the model has converged" in controller.diagnostics().message
         held.extend([plant.time] * controller.has_faulted)
         speeds.append(np.abs(plant._data.qvel).max())
 

@@ -7,7 +7,7 @@ import pytest
 
 from spicl_ros import ConfigError, Controller, State, StateError, Trajectory, TrajectoryError
 from spicl_ros.control.holder import Holder
-from spicl_ros.motion.helm import Helm
+from spicl_ros.motion.velocity_smoother import VelocitySmoother
 from spicl_ros.settings.settings import Settings
 from spicl_ros.settings.table import CONTROLLER, WATCHDOG
 
@@ -22,12 +22,12 @@ def controller(values):
 
 def steered(commands, seconds, step=STEP, **values):
     """The setpoint and its derivatives, (steps, 3, axes), for commands at 10 Hz."""
-    helm, rows = Helm(Settings(CONTROLLER, {**BASE, **values})), []
+    smoother, rows = VelocitySmoother(Settings(CONTROLLER, {**BASE, **values})), []
     for count in range(round(seconds / step)):
         t = count * step
         if count % round(0.1 / step) == 0 and (command := commands(t)) is not None:
-            helm.steer(t, command)
-        setpoint = helm.advance(t, step)
+            smoother.steer(t, command)
+        setpoint = smoother.advance(t, step)
         rows.append([setpoint.position, setpoint.velocity, setpoint.acceleration])
     return np.array(rows)
 

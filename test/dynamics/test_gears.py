@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from spicl_ros import ConfigError, Controller, Setpoint, State
-from spicl_ros.control.laws.feed_forward import FeedForward
+from spicl_ros.dynamics.inverse_dynamics import InverseDynamics
 from support.loops import Arm
 
 COUPLED = {"joints": ["a", "b"], "inertia": 0.3, "enabled": True, "shared_motors": ["a + b"]}
@@ -12,12 +12,12 @@ COUPLED = {"joints": ["a", "b"], "inertia": 0.3, "enabled": True, "shared_motors
 
 def test_the_learned_effort_is_the_regressor_times_any_estimate():
     arm = Arm(shared_motors=["wrist_pitch - flange_roll"], library__terms=["load*v", "sin(q)"])
-    model, random = FeedForward(arm.controller.equations), np.random.default_rng(0)
+    model, random = InverseDynamics(arm.controller.equations), np.random.default_rng(0)
     theta = random.uniform(0.1, 0.5, len(arm.controller.theta))
     model.use(arm.controller.equations.with_actuators(theta, {}))
     for speed in (1.0, 0.003):
         motion = random.uniform(-1, 1, (3, 6)) * [[1], [speed], [1]]
-        dense = arm.controller.equations.terms.layout.dense(model.regressor(*motion))
+        dense = arm.controller.equations.terms.layout.dense(model.regressor(*motion)[:, :-1])
         assert model.learned(*motion) == pytest.approx(dense @ theta)
 
 

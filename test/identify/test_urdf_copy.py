@@ -7,7 +7,7 @@ import pytest
 from spicl_ros import Model
 from spicl_ros.cli.main import main
 from spicl_ros.dynamics.systems import make_equations
-from spicl_ros.identify.urdf_copy import urdf_copy
+from spicl_ros.identify.urdf_export.urdf_copy import urdf_copy
 from spicl_ros.settings.settings import Settings
 from spicl_ros.settings.shipped import config_folder
 from spicl_ros.settings.table import CONTROLLER

@@ -28,12 +28,11 @@ def estimates(draw):
 
 
 def impose(controller, estimate):
-    law = controller._law
-    equations = controller.equations
+    equations, law = controller.equations, controller._law
     whole = equations.problem if controller.settings["system"] == "mechanical" else equations.terms
-    theta = estimate(whole.layout.size)
-    type(law).use(law, theta)
-    law.use = lambda *_: type(law).use(law, theta)
+    imposed = controller._estimator.estimate._replace(theta=estimate(whole.layout.size))
+    law.use(imposed)
+    controller._scheduler._use = lambda _: law.use(imposed)
 
 
 def all_negative(length):
@@ -52,7 +51,8 @@ def test_the_learned_effort_is_bounded_and_blind_to_the_state(pair, estimate, sh
     for _ in range(3):
         state = State(HOME + random.uniform(-0.01, 0.01, 6), random.uniform(-0.1, 0.1, 6))
         laws = ours._law, twin._law
-        commands = [law.track(law.read(state), setpoint)[0] for law in laws]
+        measured = laws[0].reader.read(state)
+        commands = [law.track(measured, law.compare(measured, setpoint))[0] for law in laws]
         differences.append(commands[0] - commands[1])
     assert (np.abs(differences) <= share * LIMITS + 1e-9).all()
     assert np.ptp(differences, axis=0).max() < 1e-9

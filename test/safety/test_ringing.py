@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from spicl_ros.safety.ringing import Ringing
-from spicl_ros.safety.states.tachometer import Tachometer
+from spicl_ros.control.arm.ringing import Ringing
+from spicl_ros.safety.states.velocity_lag import VelocityLag
 from support.loops import Arm
 
 TIMES = np.arange(0, 3, 0.002)
@@ -44,7 +44,7 @@ def test_an_arm_whose_gains_are_too_high_for_its_delay_calms_down_and_says_so():
 
 @pytest.mark.parametrize("lag", [0, 0.003, 0.01])
 def test_the_lag_of_a_velocity_is_found(lag):
-    tachometer = Tachometer()
+    tachometer = VelocityLag()
     for t in np.arange(0, 20, 0.002):
         tachometer.add([np.sin(3 * t)], [3 * np.cos(3 * (t - lag))], 0.002)
     assert tachometer.lag == pytest.approx(lag, abs=2e-4)

@@ -5,8 +5,8 @@ import pytest
 
 from benchmarks.arm_delay import delays, inertia_error, rig, run
 from spicl_ros import Controller, Model
-from spicl_ros.dynamics.arm_parts.delay import LateStrider, Timing
-from spicl_ros.dynamics.arm_parts.strides import Strider
+from spicl_ros.dynamics.arm.delay import LateStrider, Timing
+from spicl_ros.dynamics.arm.strides import Strider
 from spicl_ros.identify.identification import identify
 from support.loops import rms
 

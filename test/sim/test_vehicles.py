@@ -13,7 +13,7 @@ from benchmarks.vehicle_runs import (
     true_model,
     worst_share,
 )
-from spicl_ros.control.vehicles.calm import Calm
+from spicl_ros.control.vehicles.oscillation_damping import OscillationDamping
 
 SWUNG = "swung to and fro"
 
@@ -83,7 +83,7 @@ def test_flawed_motors_are_still_followed_better_than_by_the_feedback_alone(name
 
 
 def calm_after(error, desired, is_limited=False, calm=None, seconds=8.0):
-    calm = calm or Calm(np.array([0.03]))
+    calm = calm or OscillationDamping(np.array([0.03]))
     calm.tune(np.array([4.0]), np.array([0.8]))
     for t in np.arange(0.0, seconds, 0.02):
         calm.see([error(t)], [desired(t)], 0.02, is_limited)

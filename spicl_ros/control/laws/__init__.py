@@ -1,1 +1,1 @@
-"""The two control laws and their parts: a measurement and a setpoint in, a command out."""
+"""The `ControlLaw` interface, the choice of a law, and the paper's law for first-order plants."""

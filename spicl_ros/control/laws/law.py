@@ -1,33 +1,29 @@
 """What the controller needs of a control law."""
 
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
 
 from spicl_ros.arrays import Array, Floats
+from spicl_ros.control.arm.observer import DisturbanceObserver
 from spicl_ros.control.laws.samples import Samples
-from spicl_ros.control.senses.touch import Touch
-from spicl_ros.control.trust import NO_TRUST, Trust
 from spicl_ros.dynamics.equations import Equations
-from spicl_ros.learning.pieces import Work
-from spicl_ros.learning.step.estimate import Drive
-from spicl_ros.learning.windows.window import Batch
+from spicl_ros.estimation.assessment import Estimate
+from spicl_ros.estimation.update.adaptation import Drive
+from spicl_ros.estimation.windows.window import Batch
+from spicl_ros.estimation.work import Work
 from spicl_ros.motion.setpoint import Setpoint
 from spicl_ros.motion.trajectory import Bounds
-from spicl_ros.safety.holds.hold import Holding
-from spicl_ros.safety.states.intake import Reading
+from spicl_ros.safety.detectors.detector import FaultDetector
+from spicl_ros.safety.holds.give_way import GiveWay
+from spicl_ros.safety.states.filter import StateReader
 from spicl_ros.safety.states.state import Measurement
 from spicl_ros.settings.settings import Settings
 
-Tracking = tuple[Array, Floats, Floats]
-"""A command, desired − measured position, and the law's own fields of a sample."""
 
-
-class Teaching(Protocol):
-    """What learning needs of a law."""
-
-    @property
-    def equations(self) -> Equations: ...
+class Regressor(Protocol):
+    """Turns samples into what the estimator takes."""
 
     @property
     def sample_type(self) -> np.dtype: ...
@@ -35,9 +31,6 @@ class Teaching(Protocol):
     @property
     def burst_seconds(self) -> float:
         """States that are stamped closer than this came together. 0 if none do."""
-
-    def use(self, theta: Array, trust: Trust = NO_TRUST) -> None:
-        """Take a new estimate."""
 
     def restart(self) -> None:
         """The next samples do not follow the last."""
@@ -48,14 +41,33 @@ class Teaching(Protocol):
     def drive(self, samples: Samples) -> Drive: ...
 
 
-class Law(Reading, Holding, Teaching, Protocol):
-    """A law also reads states for the `Intake`, and holds for the `Hold`."""
+class ControlLaw(Protocol):
+    """Each state is shown to `see`. Then come `compare`, `track` and `apply`, or else `hold`."""
+
+    @property
+    def equations(self) -> Equations: ...
+
+    @property
+    def reader(self) -> StateReader: ...
+
+    @property
+    def regressor(self) -> Regressor: ...
+
+    @property
+    def observer(self) -> DisturbanceObserver | None: ...
+
+    @property
+    def detectors(self) -> Sequence[FaultDetector]: ...
+
+    @property
+    def give_way(self) -> GiveWay | None: ...
 
     @property
     def bounds(self) -> Bounds: ...
 
     @property
-    def touch(self) -> Touch | None: ...
+    def acceleration(self) -> Array | None:
+        """The setpoint's limit, if the machine has inertia."""
 
     @property
     def efforts(self) -> dict[str, float]:
@@ -65,25 +77,29 @@ class Law(Reading, Holding, Teaching, Protocol):
     def warnings(self) -> list[str]:
         """Why the command is not what the settings and the model ask for."""
 
-    @property
-    def acceleration(self) -> Array | None:
-        """The setpoint's limit, if the machine has inertia."""
+    def tune(self, settings: Settings) -> None: ...
 
-    @property
-    def driver_adds_gravity(self) -> bool | None:
-        """What the motion has shown, once that contradicts the settings."""
+    def use(self, estimate: Estimate) -> None: ...
 
-    def note_gravity(self, driver_adds_it: bool, command: Array) -> None:
-        """Holds make up for a setting that says otherwise, if the `command` in force did so."""
+    def see(self, measured: Measurement) -> None: ...
 
-    def tune(self, settings: Settings) -> None:
-        """Take new feedback gains, or raise ConfigError and change nothing."""
+    def compare(self, measured: Measurement, setpoint: Setpoint) -> Floats:
+        """Take the setpoint, and give desired − measured position. May raise Fault."""
 
-    def track(self, measured: Measurement, setpoint: Setpoint) -> Tracking:
-        """May raise Fault."""
+    def track(self, measured: Measurement, error: Floats) -> tuple[Array, Floats]:
+        """The command that it wants, and its own fields of a sample. May raise Fault."""
 
     def apply(self, command: Array, is_limited: bool) -> None:
-        """The command of `track` is about to be sent, as limited. May raise Fault."""
+        """The command of `track` has been sent like this."""
+
+    def carry(self, load: Array | float | None) -> None:
+        """A hold begins, with a Fault's `load`."""
+
+    def hold(self, measured: Measurement, position: Floats) -> Array:
+        """A command that stays at `position`."""
+
+    def blind(self, silence: float) -> Array:
+        """The command `silence` seconds after the last state. Infinite: one that may stay on."""
 
     def let_go(self) -> None:
         """The commands are not applied, so whatever load they carried is forgotten."""

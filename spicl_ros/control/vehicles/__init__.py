@@ -1,1 +1,1 @@
-"""What the first-order law needs besides, to be the velocity loop of a vehicle."""
+"""A vehicle's velocity loop: the first-order law with integral action and oscillation damping."""

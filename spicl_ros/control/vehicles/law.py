@@ -8,18 +8,16 @@ import numpy as np
 from spicl_ros.arrays import Array, Floats
 from spicl_ros.control.laws.feedback_gain import feedback_gain
 from spicl_ros.control.laws.first_order import FirstOrderLaw
-from spicl_ros.control.laws.law import Tracking
 from spicl_ros.control.laws.samples import Samples
-from spicl_ros.control.trust import NO_TRUST, Trust
-from spicl_ros.control.vehicles.calm import Calm
-from spicl_ros.control.vehicles.offset import Offset
-from spicl_ros.control.vehicles.restraint import Restraint
+from spicl_ros.control.vehicles.blocked_axes import BlockedAxes
+from spicl_ros.control.vehicles.integral_action import IntegralAction
+from spicl_ros.control.vehicles.oscillation_damping import OscillationDamping
 from spicl_ros.dynamics.vehicles.equations import Vehicle
-from spicl_ros.learning.pieces import Work
-from spicl_ros.learning.step.estimate import Drive
-from spicl_ros.learning.windows.window import Batch
-from spicl_ros.motion.helm import Helm
-from spicl_ros.motion.setpoint import Setpoint
+from spicl_ros.estimation.assessment import Estimate
+from spicl_ros.estimation.update.adaptation import Drive
+from spicl_ros.estimation.windows.window import Batch
+from spicl_ros.estimation.work import Work
+from spicl_ros.motion.velocity_smoother import VelocitySmoother
 from spicl_ros.safety.fault import Fault
 from spicl_ros.safety.states.state import Measurement, as_floats, is_sane
 from spicl_ros.settings.settings import Settings
@@ -38,9 +36,12 @@ class VehicleLaw(FirstOrderLaw):
 
     def __init__(self, equations: Vehicle, settings: Settings) -> None:
         size = len(equations.joints)
-        self._offset, self._still = Offset(size), np.zeros(size)
+        self._offset, self._still = IntegralAction(size), np.zeros(size)
         least = settings.vector("stiction_speed", size)
-        self._restraint, self._calm = Restraint(least, equations.sticks), Calm(least)
+        self._blocked_axes, self._damping = (
+            BlockedAxes(least, equations.sticks),
+            OscillationDamping(least),
+        )
         self._is_unsure = np.ones(size, dtype=bool)
         self._values = np.zeros(len(equations.functions(*self._still.tolist())))
         """φ(v_d), followed by any f₀(v_d), at the latest step."""
@@ -57,20 +58,21 @@ class VehicleLaw(FirstOrderLaw):
     def warnings(self) -> list[str]:
         joints = np.array(self.equations.joints)
         blocked = ", ".join(joints[self._offset.is_at_bound])
-        calmed = ", ".join(joints[self._calm.shares < 1.0])
+        damped = ", ".join(joints[self._damping.shares < 1.0])
         return [
             blocked and f"{blocked}: blocked, or a load beyond limits.acceleration is not modelled",
-            calmed and f"{calmed}: swung to and fro, so K is lowered for now; is it too high?",
+            damped and f"{damped}: swung to and fro, so K is lowered for now; is it too high?",
         ]
 
     def tune(self, settings: Settings) -> None:
-        gain, bound = feedback_gain(settings["K"], self._size), Helm.limits(settings)[1]
+        gain, bound = feedback_gain(settings["K"], self._size), VelocitySmoother.limits(settings)[1]
         super().tune(settings)
         self._feedback = gain
         self._offset.tune(gain.diagonal(), settings["offset_rate"], bound)
-        self._calm.tune(gain.diagonal(), bound)
+        self._damping.tune(gain.diagonal(), bound)
 
-    def use(self, theta: Array, trust: Trust = NO_TRUST) -> None:
+    def use(self, estimate: Estimate) -> None:
+        theta = estimate.theta
         before, actuators = self._theta, self.equations.actuators
         self._theta = theta[: before.size].reshape(before.shape).copy()
         if actuators is not None:
@@ -78,31 +80,32 @@ class VehicleLaw(FirstOrderLaw):
             self._delays = actuators.shares.dot(actuators.actuation.delays(theta))
             # With a wrong gain, terms are fitted to the inertia, and are wild in the next move.
             is_found = actuators.shares.dot(self._gains != 1.0) > 0.0
-            is_unsure = self._is_unsure = ~(is_found | (trust.told_rows or True))
+            is_unsure = self._is_unsure = ~(is_found | (estimate.gain_known or True))
             self._theta[is_unsure] = self._start[is_unsure]
         self._offset.give_up((before - self._theta).dot(self._values[: self._own]))
-        self._credence.doubt()
+        self._fading.invalidate()
 
-    def track(self, measured: Measurement, setpoint: Setpoint) -> Tracking:
+    def track(self, measured: Measurement, error: Floats) -> tuple[Array, Floats]:
+        setpoint = self._setpoint
         jerk = self._still if setpoint.acceleration is None else setpoint.acceleration
         speed, rate, jerk = (
             np.array(as_floats(each, self._size, "the setpoint"))
             for each in (setpoint.position, setpoint.velocity, jerk)
         )
-        v, error = measured.position, speed - measured.position
-        self._goal, fields = speed.tolist(), [*v, *error.tolist(), math.hypot(*rate.tolist())]
+        v = measured.position
+        fields = [*v, *error, math.hypot(*rate.tolist())]
         if self.equations.takes_twists and not (speed.any() or rate.any()):
-            return self._stand(), error.tolist(), fields
+            return self._stand(), fields
         # The command stays on for a period, so on average it acts half a period later still.
         lead = self._delays + 0.5 * self._elapsed
         ahead = speed + lead * (rate + 0.5 * lead * jerk)
         values = self._functions(*ahead.tolist())
         if not is_sane([*values, *fields]):
             raise Fault("the command is not finite: the setpoint or a term has no value")
-        command, full_rank = self._answer(v, error, values, rate + lead * jerk)
+        command, full_rank = self._answer(v, np.array(error), values, rate + lead * jerk)
         if not full_rank:
             raise Fault(f"g lost rank at {np.round(v, 4).tolist()}")
-        return command + ahead if self.equations.takes_twists else command, error.tolist(), fields
+        return command + ahead if self.equations.takes_twists else command, fields
 
     def apply(self, command: Array, is_limited: bool) -> None:
         super().apply(command, is_limited)
@@ -126,7 +129,9 @@ class VehicleLaw(FirstOrderLaw):
         batch = yield from super().batch(samples, theta)
         speed = samples["state"].mean(axis=0)
         desired = speed + samples["error"].mean(axis=0)
-        doubtful = self._restraint.holds(speed, desired) | (np.abs(desired).max() < _ROUNDING_ERROR)
+        doubtful = self._blocked_axes.holds(speed, desired) | (
+            np.abs(desired).max() < _ROUNDING_ERROR
+        )
         if batch.doubtful is not None:
             doubtful |= batch.doubtful
         return replace(batch, doubtful=doubtful)
@@ -137,14 +142,14 @@ class VehicleLaw(FirstOrderLaw):
         return Drive(nothing, nothing, float(samples["time"][-1] - samples["time"][0]))
 
     def _answer(self, v: Floats, error: Array, values: Floats, rate: Array) -> tuple[Array, bool]:
-        self._calm.see(error.tolist(), self._goal, self._elapsed, self._is_limited)
+        self._damping.see(error.tolist(), self._goal, self._elapsed, self._is_limited)
         # From both sides, so that a K with couplings stays positive definite.
-        shares, roots = self._calm.shares, np.sqrt(self._calm.shares)
+        shares, roots = self._damping.shares, np.sqrt(self._damping.shares)
         self._values, feedback = np.array(values), roots * self._feedback.dot(roots * error)
         modelled = self._theta.dot(self._values[: self._own])
-        if not self._credence.is_settled(self._elapsed):
+        if not self._fading.is_settled(self._elapsed):
             unexplained = -feedback - self._offset.value
-            modelled = np.array(self._credence.believed(modelled.tolist(), unexplained.tolist()))
+            modelled = np.array(self._fading.faded(modelled.tolist(), unexplained.tolist()))
         # With no model, the offset has to carry the drag too. At a wall there is none.
         self._offset.carry_drag(self._is_unsure * self._feedback.diagonal() * v, self._elapsed)
         offset = self._offset.advance(error, shares, modelled, self._elapsed, not self._is_limited)

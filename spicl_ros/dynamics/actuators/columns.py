@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from spicl_ros.arrays import Array, Mask
-from spicl_ros.dynamics.actuators.shifter import Shifter
+from spicl_ros.dynamics.actuators.delayed_commands import DelayedCommands
 from spicl_ros.dynamics.terms import Table
 from spicl_ros.errors import ModelFileError, quote
-from spicl_ros.learning.actuators.actuation import LEAST_GAIN, MOST_GAIN, Actuation
-from spicl_ros.learning.layout import Layout
-from spicl_ros.learning.problem import Problem
+from spicl_ros.estimation.actuators.actuation import LEAST_GAIN, MOST_GAIN, Actuation
+from spicl_ros.estimation.layout import Layout
+from spicl_ros.estimation.problem import Problem
 from spicl_ros.settings.settings import Settings
 
 _PRICE = 0.9
@@ -83,8 +83,8 @@ class Actuators:
             return (g[..., None] * columns[:, None]).reshape(len(columns), self.layout.rows, -1)
         return g.sum(axis=-1)[..., None] * columns[:, self._own_inputs]
 
-    def shifter(self) -> Shifter:
-        return Shifter(self.actuation, _SPACING * self._settings["memory.period"])
+    def delayed_commands(self) -> DelayedCommands:
+        return DelayedCommands(self.actuation, _SPACING * self._settings["memory.period"])
 
     def _check(self, saved: Table) -> None:
         for name, actuator in saved.items():

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.dynamics.actuators.shifter import Acting
+from spicl_ros.dynamics.actuators.delayed_commands import Acting
 from spicl_ros.dynamics.first_order import FirstOrder
 from spicl_ros.errors import ConfigError
-from spicl_ros.learning.windows.window import Batch
+from spicl_ros.estimation.windows.window import Batch
 from spicl_ros.settings.settings import Settings
 from spicl_ros.settings.vehicle import sends_twists
 

@@ -5,8 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from spicl_ros.arrays import Array, Indices
-from spicl_ros.identify.survey.rough import CORRELATION, Rough, Solution
-from spicl_ros.learning.loads.loading import DIFFERENT
+from spicl_ros.identify.survey.rough import CORRELATION, DIFFERENT, RoughFit, RoughSolution
 
 _FIRST_WINDOWS, _FEWEST_WINDOWS = 10, 6
 """Of the stretches at the start, and of a load. In fewer, a knock looks like one."""
@@ -27,7 +26,7 @@ _JOINED_SHARE = 0.3
 _MOST_SHIFTS = 4
 
 
-def load_changes(rough: Rough, has_mass: bool) -> Indices:
+def load_changes(rough: RoughFit, has_mass: bool) -> Indices:
     """The edges of the stretches that carry one load.
 
     Every second of motion has a load of its own at first, and neighbours that agree are joined.
@@ -52,7 +51,7 @@ def load_changes(rough: Rough, has_mass: bool) -> Indices:
     return edges
 
 
-def with_rests(rough: Rough, edges: Indices) -> Indices:
+def with_rests(rough: RoughFit, edges: Indices) -> Indices:
     """And an edge at each rest that leaves no stretch too short to weigh."""
     for rest in np.flatnonzero(rough.follows_rest).tolist():
         if np.abs(edges - rest).min() >= _FEWEST_WINDOWS:
@@ -60,7 +59,7 @@ def with_rests(rough: Rough, edges: Indices) -> Indices:
     return edges
 
 
-def _scores(solution: Solution, has_mass: bool) -> Array:
+def _scores(solution: RoughSolution, has_mass: bool) -> Array:
     """Of each border. Below 1, the loads on its two sides may be the same."""
     counts = np.diff(solution.edges)
     steps, moves = np.diff(solution.loads, axis=0), np.diff(solution.responses, axis=0)
@@ -87,7 +86,7 @@ def _ends_of_short(edges: Indices, scores: Array) -> Indices:
     return np.unique(weaker[np.isfinite(padded[weaker + 1])])
 
 
-def _shifted(rough: Rough, solution: Solution) -> Indices:
+def _shifted(rough: RoughFit, solution: RoughSolution) -> Indices:
     """Each border at the window where the next load begins to fit better."""
     edges = solution.edges
     own = np.repeat(solution.loads, np.diff(edges), axis=0)

@@ -3,9 +3,9 @@
 import math
 import re
 
-from spicl_ros.control.watching.currents import in_torques
+from spicl_ros.control.monitoring.currents import in_torques
+from spicl_ros.estimation.current_factors.gains import FOUND
 from spicl_ros.identify.survey.units import Factors
-from spicl_ros.learning.factors.gains import FOUND
 from spicl_ros.model.model import Model, format_sum
 
 

@@ -4,9 +4,9 @@ from itertools import combinations
 
 import numpy as np
 
-from spicl_ros.dynamics.arm_parts.shared_motors import TERMS, SharedMotors
+from spicl_ros.dynamics.arm.shared_motors import TERMS, SharedMotors
 from spicl_ros.dynamics.mechanical import Mechanical
-from spicl_ros.identify.survey.rough import CORRELATION, Rough, Solution
+from spicl_ros.identify.survey.rough import CORRELATION, RoughFit, RoughSolution
 
 _LEFT = 0.7
 """Of the two joints' squared errors. Any three further terms fit a little of a real arm's."""
@@ -21,7 +21,7 @@ _MOST_JOINTS = 16
 """The work grows with the cube of their number."""
 
 
-def shared_motors(rough: Rough, solution: Solution, arm: Mechanical) -> list[str]:
+def shared_motors(rough: RoughFit, solution: RoughSolution, arm: Mechanical) -> list[str]:
     """Those that the equations lack, as `shared_motors` spells them. A joint is in one pair."""
     if not {"v", "a"} <= set(arm.terms.library.names) or len(arm.joints) > _MOST_JOINTS:
         return []
@@ -36,7 +36,7 @@ def shared_motors(rough: Rough, solution: Solution, arm: Mechanical) -> list[str
 
 
 def _try(
-    rough: Rough, solution: Solution, arm: Mechanical, pair: list[int]
+    rough: RoughFit, solution: RoughSolution, arm: Mechanical, pair: list[int]
 ) -> tuple[float, list[str]]:
     """The share of the pair's errors that is left, with one motor or with a differential's two."""
     windows, library = rough.windows, arm.terms.library.names

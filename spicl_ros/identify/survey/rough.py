@@ -8,11 +8,14 @@ import numpy as np
 
 from spicl_ros.arrays import Array, Indices, Mask
 from spicl_ros.dynamics.equations import Equations
+from spicl_ros.estimation.linear import invert, unit_diagonal
 from spicl_ros.identify.trace import Trace
-from spicl_ros.learning.linear import invert, unit_diagonal
 
 CORRELATION = 3.0
 """Windows. What a model lacks stays alike for about this many, so they count as one."""
+
+DIFFERENT = 25.0
+"""A χ² above which two loads are not the same. Parts differ in about four numbers."""
 
 _LEAST_ERROR = 0.005
 """Of an equation's size. In exact data, any flaw would seem a discovery."""
@@ -24,7 +27,7 @@ _PART = ("mass", "mx", "my", "mz")
 """What differs from one load to the next. A short stretch cannot show an inertia."""
 
 
-class Solution(NamedTuple):
+class RoughSolution(NamedTuple):
     """For the g stretches between `edges`: θ and its covariance; the `loads`, (g, l), their
     covariances if θ were exact, and how they give way to θ, (g, l, p); the windows' errors, (w, n);
     and the χ²."""
@@ -39,7 +42,7 @@ class Solution(NamedTuple):
     cost: float
 
 
-class Rough:
+class RoughFit:
     """`windows` are those in which a joint slides, with no overlap. Each trace's begin at `starts`.
 
     `weights` turn each equation's squared errors into a χ², and follow the latest solution.
@@ -48,7 +51,7 @@ class Rough:
     def __init__(self, equations: Equations, traces: Sequence[Trace]) -> None:
         self._problem = problem = equations.problem
         self._held: Array | None = None
-        self.layout, loading = problem.layout, problem.loading
+        self.layout, prior = problem.layout, problem.prior
         apart = [trace.apart(equations.settings["T"]) for trace in traces]
         moving = [each.where(np.flatnonzero(each.usable.any(axis=1))) for each in apart]
         self.windows = windows = Trace(*map(np.concatenate, zip(*moving, strict=True)))
@@ -61,12 +64,10 @@ class Rough:
         self.least_errors = _LEAST_ERROR**2 * (self.sizes + 1e-6 * self.sizes.max() + 1e-100)
         self.weights = 1.0 / (CORRELATION * (self.least_errors + 0.01 * self.sizes))
         self._prior, self.places = np.zeros((self.layout.size,) * 2), np.zeros(0, dtype=int)
-        if loading is not None:
-            bounded = np.flatnonzero(np.isfinite(loading.spreads))
-            self._prior[np.ix_(bounded, bounded)] = loading.precision(bounded)
-            self._prior[loading.places, loading.places] = loading.prior(None, False)[1] ** -2
-            is_part = [equations.terms.labels[place][1] in _PART for place in loading.places]
-            self.places = loading.places[is_part]
+        if prior is not None:
+            self._prior = invert(prior.covariance())
+            is_part = [equations.terms.labels[place][1] in _PART for place in prior.load]
+            self.places = prior.load[is_part]
         self.parts: Array = windows.pairs[..., np.isin([*self.layout.columns[0], -1], self.places)]
         """The columns of the loads, shape (w, n, l)."""
 
@@ -75,18 +76,18 @@ class Rough:
         self._held = theta.copy()
         self._held[self.places] = 0.0
 
-    def settle(self, edges: Indices) -> Solution:
+    def settle(self, edges: Indices) -> RoughSolution:
         """Solve until the weights suit the errors, and the windows their loads."""
         for _ in range(3):
             self.reweigh(solution := self.solve(edges))
             self.reload(solution)
         return self.solve(edges)
 
-    def reweigh(self, solution: Solution) -> None:
+    def reweigh(self, solution: RoughSolution) -> None:
         variances = (solution.errors**2).sum(axis=0) / self.counts
         self.weights = 1.0 / (CORRELATION * (variances + self.least_errors))
 
-    def solve(self, edges: Indices, without: Mask | None = None) -> Solution:
+    def solve(self, edges: Indices, without: Mask | None = None) -> RoughSolution:
         """The stretches lie between the windows `edges`. Terms can be left `without`."""
         layout, places, pairs = self.layout, self.places, self.windows.pairs
         weighted, rows = (self.parts * self.weights[:, None]).transpose(1, 2, 0), []
@@ -113,9 +114,9 @@ class Rough:
         errors -= np.einsum("wnl,wl->wn", self.parts, np.repeat(loads, np.diff(edges), axis=0))
         cost = float((errors**2 @ self.weights).sum() + theta @ self._prior @ theta)
         responses = responses[..., :-1]
-        return Solution(edges, theta, covariance, loads, inverses, responses, errors, cost)
+        return RoughSolution(edges, theta, covariance, loads, inverses, responses, errors, cost)
 
-    def news_of(self, columns: Array, solution: Solution) -> tuple[Array, Array]:
+    def news_of(self, columns: Array, solution: RoughSolution) -> tuple[Array, Array]:
         """The normal equations of further terms, (w, n, c), when all others may give way."""
         weighted = columns * self.weights[:, None]
         with_loads = np.add.reduceat(weighted.transpose(0, 2, 1) @ self.parts, solution.edges[:-1])
@@ -127,7 +128,7 @@ class Rough:
         information -= with_terms @ solution.covariance @ with_terms.T
         return information, np.einsum("wnc,wn->c", weighted, solution.errors)
 
-    def reload(self, solution: Solution) -> None:
+    def reload(self, solution: RoughSolution) -> None:
         """Give the terms that grow with the load the one that the solution has."""
         ends = map(slice, solution.edges[:-1], solution.edges[1:])
         for rows, theta in zip(ends, self.thetas(solution), strict=True):
@@ -135,7 +136,7 @@ class Rough:
             self.windows.pairs[rows], self.windows.context[rows] = formed.pairs, formed.context
         self.grams = self.windows.grams()
 
-    def thetas(self, solution: Solution) -> Array:
+    def thetas(self, solution: RoughSolution) -> Array:
         """θ with each stretch's load and no delay, shape (g, p)."""
         thetas = np.tile(solution.theta, (len(solution.loads), 1))
         thetas[:, self.places], thetas[:, self.layout.last_places] = solution.loads, 0.0

@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.dynamics.arm_parts.readings import Reader
+from spicl_ros.dynamics.arm.readings import Reader
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.errors import LogError
+from spicl_ros.estimation.current_factors.gains import SensorGains
+from spicl_ros.estimation.current_factors.readings import LoadRuns
+from spicl_ros.estimation.current_factors.search import find_gains
+from spicl_ros.estimation.work import finish
 from spicl_ros.identify.pieces import Piece
 from spicl_ros.identify.trace import Trace
-from spicl_ros.learning.factors.gains import Gains
-from spicl_ros.learning.factors.readings import Runs
-from spicl_ros.learning.factors.search import find_gains
-from spicl_ros.learning.pieces import finish
 from spicl_ros.model.status import listed
 
 _MOST_RUNS = 40
@@ -84,24 +84,25 @@ def wrong_units(pieces: Sequence[Piece], traces: Sequence[Trace], arm: Mechanica
 
 def _needs_no_scaling(theta: Array | None, arm: Mechanical) -> bool:
     """Whether a fit has the URDF's links much as they are, and a load that the arm can hold."""
-    if theta is None or (loading := arm.problem.loading) is None:
+    if theta is None or (prior := arm.problem.prior) is None:
         return False
-    bounded = np.isfinite(loading.spreads) & ~loading.alike
-    is_held = np.allclose(arm.problem.possible(theta)[loading.places[0]], theta[loading.places[0]])
-    return is_held and bool((np.abs(theta) < _USUAL * loading.spreads)[bounded].all())
+    bounded = np.isin(np.arange(len(theta)), arm.problem.layout.shared_places) | prior.calibration
+    bounded[prior.load] = False
+    is_held = np.allclose(arm.problem.possible(theta)[prior.load[0]], theta[prior.load[0]])
+    return is_held and bool((np.abs(theta) < _USUAL * prior.deviations)[bounded].all())
 
 
 def _gains(
     pieces: Sequence[Piece], traces: Sequence[Trace], arm: Mechanical, is_current: bool
-) -> Gains:
+) -> SensorGains:
     reader, length, chosen = Reader(arm), arm.settings["T"], []
     for piece, trace in zip(pieces, traces, strict=True):
-        runs, windows = Runs(), trace.apart(length)
+        runs, windows = LoadRuns(), trace.apart(length)
         for window in zip(windows.pairs, windows.context, windows.usable, strict=True):
             runs.add(reader.of_window(*window), length, piece.known)
         runs.close()
         chosen += runs.closed
-    unknown = Gains.stated(np.zeros(len(arm.joints)), 0.0)
+    unknown = SensorGains.stated(np.zeros(len(arm.joints)), 0.0)
     if not chosen:
         return unknown
     chosen = [chosen[i] for i in np.unique(np.linspace(0, len(chosen) - 1, _MOST_RUNS).astype(int))]

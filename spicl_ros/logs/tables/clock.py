@@ -17,7 +17,7 @@ _RECORDERS = ("__time", "%time")
 
 
 @dataclass(frozen=True)
-class Clock:
+class TimeColumn:
     """`stamp` is a column, or two with seconds and nanoseconds, or none if rows are counted.
 
     `received` is the recorder's own time, beside a message's header stamp.
@@ -28,7 +28,7 @@ class Clock:
     rate: float | None = None
 
     @classmethod
-    def of(cls, header: Header, choice: Choice, beside: str = "") -> "Clock":
+    def of(cls, header: Header, choice: Choice, beside: str = "") -> "TimeColumn":
         """Of several header stamps, that of the topic of the column `beside`."""
         if choice.rate:
             return cls([], [], choice.rate)

@@ -11,7 +11,7 @@ from spicl_ros.logs.joints import choose_joints
 from spicl_ros.logs.log import Choice, Log, Progress, check_size
 from spicl_ros.logs.samples import resampled
 from spicl_ros.logs.tables import names
-from spicl_ros.logs.tables.clock import Clock
+from spicl_ros.logs.tables.clock import TimeColumn
 from spicl_ros.logs.tables.columns import choose_columns
 from spicl_ros.logs.tables.header import Header, is_numbered, listed
 from spicl_ros.logs.tables.table import rate_advice, table_log
@@ -123,7 +123,7 @@ def _read(folder: Path, name: names.Name, timing: Choice, progress: Progress) ->
                 titles = [f"{name.bare} [{unit}]" if unit else name.bare]
                 timing = Choice(titles[0])
             header = Header(titles, timing)
-            clock = Clock.of(header, timing)
+            clock = TimeColumn.of(header, timing)
             if name.role == "time" and not clock.stamp:
                 raise LogError(f"has {len(titles)} columns, and none is named as the time")
             skipped = {column.place for column in clock.columns + header.recognised("time")}
@@ -169,7 +169,7 @@ def _find_times(files: list[_File]) -> None:
         and (np.diff(file.values[:, 0]) > 0.0).all()
         for file in files
     ):
-        clock = Clock.of(Header(["1"], Choice("1")), Choice())
+        clock = TimeColumn.of(Header(["1"], Choice("1")), Choice())
         for file in files:
             first = file.values[:, :1]
             file.times = clock.seconds(first, False, [])[0] + clock.origin(first, False)

@@ -9,7 +9,7 @@ from spicl_ros.errors import LogError, quote
 from spicl_ros.logs.joints import choose_joints, no_effort
 from spicl_ros.logs.log import Choice, Log, Progress
 from spicl_ros.logs.tables import cells
-from spicl_ros.logs.tables.clock import Clock
+from spicl_ros.logs.tables.clock import TimeColumn
 from spicl_ros.logs.tables.columns import Columns, choose_columns
 from spicl_ros.logs.tables.dialect import title
 from spicl_ros.logs.tables.echo import is_echo, read_echo
@@ -34,7 +34,7 @@ def read_table(path: Path, choice: Choice, progress: Progress) -> Log:
         ):
             raise header.ambiguous("time", [])
         columns = choose_columns(header, choice, _joint_names(text))
-        clock = Clock.of(header, choice, columns.position[0].title)
+        clock = TimeColumn.of(header, choice, columns.position[0].title)
         groups = [columns.position, columns.velocity, columns.effort, [*columns.others.values()]]
         clocks, *signals = text.read([clock.columns, *groups], progress)
     warnings = unknown_units(clock.columns)

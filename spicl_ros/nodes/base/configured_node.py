@@ -9,8 +9,8 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter as RosParameter
 
 from spicl_ros.errors import ConfigError
-from spicl_ros.nodes.base.chores import Chores
 from spicl_ros.nodes.base.description import with_description
+from spicl_ros.nodes.base.periodic_tasks import PeriodicTasks
 from spicl_ros.nodes.base.priority import ask_for_priority
 from spicl_ros.nodes.base.rows import Row, listed
 from spicl_ros.settings.configuration import is_built_in
@@ -30,7 +30,7 @@ class ConfiguredNode(Node):
         self._rows: dict[str, Row] = {}
         super().__init__(name)
         self._warned: dict[str, float] = {}
-        self._chores = Chores()
+        self._tasks = PeriodicTasks()
         settings = arguments.settings(name, self.get_name(), self.get_namespace())
         settings = with_description(settings, self.get_namespace(), self.get_logger().warning)
         self.settings = self.completed(settings)
@@ -70,13 +70,13 @@ class ConfiguredNode(Node):
         if warning := ask_for_priority(self.settings.get("thread_priority", 0)):
             self.get_logger().warning(warning)
 
-    def every(self, seconds: float, chore: Callable[[], None], *publishers: Any) -> None:
-        """Repeat a chore. One that only feeds `publishers` rests while nobody hears any of them."""
-        self._chores.add(seconds, chore, publishers)
+    def every(self, seconds: float, task: Callable[[], None], *publishers: Any) -> None:
+        """Repeat a task. One that only feeds `publishers` rests while nobody hears any of them."""
+        self._tasks.add(seconds, task, publishers)
 
     def poll(self) -> float:
-        """Do at most one chore that is due, and return the seconds until the next."""
-        return self._chores.poll()
+        """Do at most one task that is due, and return the seconds until the next."""
+        return self._tasks.poll()
 
     def warn_rarely(self, topic: str, message: str) -> None:
         """Log a warning, unless one on this topic was logged a moment ago."""

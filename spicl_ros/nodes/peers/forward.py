@@ -9,7 +9,7 @@ from rcl_interfaces.srv import GetParameters
 
 from spicl_ros.arrays import Array
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
-from spicl_ros.nodes.peers.asking import Asker
+from spicl_ros.nodes.peers.service_caller import ServiceCaller
 from spicl_ros.nodes.topics.messages import state_topic
 from spicl_ros.nodes.vehicles.axes import AXES_TYPES
 
@@ -37,7 +37,7 @@ class ForwardController:
         self._inputs = list(node.settings.inputs())
         self._needs_efforts = node.settings["system"] == "mechanical"
         self._on_objection = on_objection
-        self._asker = Asker(node, GetParameters, f"{owner}/get_parameters", _PATIENCE)
+        self._caller = ServiceCaller(node, GetParameters, f"{owner}/get_parameters", _PATIENCE)
         # A twist or a wrench says what its numbers are, so there is nothing to ask.
         is_plain = node.settings["command_message"] in AXES_TYPES
         self._joints: list[str] | None = [] if is_plain else None
@@ -62,7 +62,7 @@ class ForwardController:
 
     @property
     def is_unread(self) -> bool:
-        return self._joints is None and self._asker.is_served
+        return self._joints is None and self._caller.is_served
 
     @property
     def objection(self) -> str:
@@ -87,9 +87,9 @@ class ForwardController:
 
     def _look(self) -> None:
         now = time.monotonic()
-        if self._asker.is_waiting():
+        if self._caller.is_waiting():
             return
-        if not self._asker.is_served:
+        if not self._caller.is_served:
             self._joints, self._interface, self._next_question = None, "", 0.0
             self._blank_answers = 0
             if not self.is_vetted and self._node.count_publishers(self._states_topic):
@@ -98,14 +98,14 @@ class ForwardController:
         elif now >= self._next_question and self._blank_answers < _TRIES:
             self._next_question = now + _ASKING_PERIOD
             # One name at a time: a node that lacks one of them answers with none.
-            self._asker.ask(GetParameters.Request(names=["interface_name"]), self._on_interface)
+            self._caller.ask(GetParameters.Request(names=["interface_name"]), self._on_interface)
 
     def _on_interface(self, answer: Any) -> None:
         if answer is None:
             self._on_silence()
             return
         self._interface = answer.values[0].string_value if answer.values else ""
-        self._asker.ask(GetParameters.Request(names=["joints"]), self._on_joints)
+        self._caller.ask(GetParameters.Request(names=["joints"]), self._on_joints)
 
     def _on_joints(self, answer: Any) -> None:
         if answer is None:

@@ -9,7 +9,7 @@ from std_msgs.msg import Bool, Empty, String
 
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
 from spicl_ros.nodes.topics.messages import LATCHED_QOS, STATES_QOS
-from spicl_ros.safety.vigil import HANG_SECONDS
+from spicl_ros.safety.deadline_monitor import HANG_SECONDS
 from spicl_ros.settings.table import WATCHDOG
 
 READINESS_PERIOD = 0.1

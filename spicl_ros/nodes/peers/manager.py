@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
-from spicl_ros.nodes.peers.asking import Asker
+from spicl_ros.nodes.peers.service_caller import ServiceCaller
 
 _ASKING_PERIOD = 0.04
 _PATIENCE = 0.5
@@ -40,14 +40,14 @@ class Manager:
             )
             return
         manager = node.settings["controller_manager"] or f"{namespace}/controller_manager"
-        self._asker = Asker(node, self._kind, f"{manager}/list_controllers", _PATIENCE)
+        self._caller = ServiceCaller(node, self._kind, f"{manager}/list_controllers", _PATIENCE)
         node.every(_ASKING_PERIOD, self._ask)
 
     def _ask(self) -> None:
-        if self._asker.is_waiting():
+        if self._caller.is_waiting():
             return
-        if self._matters() and self._asker.is_served:
-            self._asker.ask(self._kind.Request(), self._read)
+        if self._matters() and self._caller.is_served:
+            self._caller.ask(self._kind.Request(), self._read)
         else:
             self._on_answer("")
 

@@ -30,7 +30,7 @@ _CHECK_PERIOD = 0.1
 
 
 def run_over_dds(
-    configuration: Configuration, watch: Callable[[float, Model], None] | None = None
+    configuration: Configuration, on_progress: Callable[[float, Model], None] | None = None
 ) -> Run:
     """Run the controller, the reference generator and the plant for the configured duration."""
     simulation = Simulation(configuration)
@@ -55,8 +55,8 @@ def run_over_dds(
                 if recorder.time > progress:
                     progress, deadline = recorder.time, time.monotonic() + _STALL_SECONDS
                 _check(processes, deadline)
-                if watch is not None:
-                    watch(recorder.time, recorder.model)
+                if on_progress is not None:
+                    on_progress(recorder.time, recorder.model)
                 next_check = time.monotonic() + _CHECK_PERIOD
                 while time.monotonic() < next_check:
                     executor.spin_once(timeout_sec=_CHECK_PERIOD)

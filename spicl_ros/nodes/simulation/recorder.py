@@ -21,7 +21,7 @@ from spicl_ros.nodes.topics.messages import (
 )
 from spicl_ros.nodes.topics.model_messages import read_model, values_of
 from spicl_ros.nodes.vehicles.axes import as_joints
-from spicl_ros.nodes.vehicles.pilot import HeardCourse
+from spicl_ros.nodes.vehicles.generator import RecordedSetpoints
 from spicl_ros.safety.states.state import State
 from spicl_ros.settings.table import CONTROLLER
 from spicl_ros.settings.vehicle import is_vehicle
@@ -52,7 +52,7 @@ class Recorder:
         self._reports_since_end = 0
         self._time_at_last_report = -1.0
         settings = controller.settings
-        self._course = HeardCourse(node, settings) if is_vehicle(settings) else None
+        self._setpoints = RecordedSetpoints(node, settings) if is_vehicle(settings) else None
         command_type = COMMAND_TYPES[settings["command_message"]]
         node.create_subscription(*state_topic(settings), self._on_state, _QUEUE)
         node.create_subscription(command_type, "commands", self._on_command, _QUEUE)
@@ -64,10 +64,10 @@ class Recorder:
     @property
     def is_connected(self) -> bool:
         """Whether the plant and the controller are heard, and the generator has joined them."""
-        if self._course is None:
+        if self._setpoints is None:
             has_generator = self._node.count_subscribers(f"{CONTROLLER}/mode") > 0
         else:
-            has_generator = self._course.is_heard
+            has_generator = self._setpoints.is_heard
         return bool(self._states and self._health and has_generator)
 
     @property
@@ -99,8 +99,8 @@ class Recorder:
 
     def _desired(self, stamps: list[float]) -> Array:
         """From the latest piece of the reference that had begun at each stamp."""
-        if self._course is not None:
-            return self._course.desired(stamps, self._states[stamps[0]].position.tolist())
+        if self._setpoints is not None:
+            return self._setpoints.desired(stamps, self._states[stamps[0]].position.tolist())
         pieces = sorted(self._pieces, key=lambda piece: piece.times[0])
         if not pieces:
             raise SimulationError("the reference generator sent no trajectory")
@@ -117,7 +117,7 @@ class Recorder:
         self._latest = seconds(message.header.stamp)
         self._origin = self._origin or self._latest
         self.time = self._latest - self._origin
-        joints = message if self._course is None else as_joints(message)
+        joints = message if self._setpoints is None else as_joints(message)
         if (state := self._joints.read(joints)) is not None:
             self._states[self._latest] = state
 

@@ -12,7 +12,7 @@ PATIENCE = 15.0
 """Seconds that the controller waits for a trajectory before it goes on without one."""
 
 
-class Gate:
+class LockStepGate:
     """Holds a lock-step state back until its setpoint has come, so that runs are repeatable."""
 
     def __init__(self) -> None:

@@ -34,7 +34,7 @@ class Stamp:
 
 
 @dataclass(slots=True)
-class Header:
+class RawHeader:
     stamp: Stamp
     frame_id: str
 
@@ -43,7 +43,7 @@ class Header:
 class JointMessage:
     """The fields of a JointState. Messages share their `name`, so nobody may change it."""
 
-    header: Header
+    header: RawHeader
     name: list[str]
     position: "array[float]"
     velocity: "array[float]"
@@ -150,7 +150,7 @@ class _Layout:
         if len(data) != self._length or self._frames.unpack_from(data) != self._fixed:
             return None
         return JointMessage(
-            Header(Stamp(*_STAMP.unpack_from(data, _PREAMBLE)), self._frame),
+            RawHeader(Stamp(*_STAMP.unpack_from(data, _PREAMBLE)), self._frame),
             self._names,
             array("d", data[self._position]),
             array("d", data[self._velocity]),

@@ -10,8 +10,8 @@ from spicl_ros.control.controller import Controller
 from spicl_ros.control.diagnostics import Diagnostics
 from spicl_ros.control.modes import Mode
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
-from spicl_ros.nodes.topics.bulletin import REPORT_PERIOD, SIGNAL_PERIOD, Bulletin
 from spicl_ros.nodes.topics.messages import LATCHED_QOS
+from spicl_ros.nodes.topics.model_publisher import REPORT_PERIOD, SIGNAL_PERIOD, ModelPublisher
 
 
 class Reporter:
@@ -25,7 +25,7 @@ class Reporter:
         self._refusal = ""
         self._repeats_mode = False
         self._step_seconds: list[float] = []
-        self._bulletin = Bulletin(node, controller, self._health)
+        self._model_publisher = ModelPublisher(node, controller, self._health)
         node.every(SIGNAL_PERIOD, self._publish_error, self._error)
         node.every(REPORT_PERIOD, self._advise)
         self._advised_on: object = None
@@ -53,7 +53,7 @@ class Reporter:
     def tell_now(self) -> None:
         """After a service, whose caller may look at once."""
         self.note_mode()
-        self._bulletin.publish_coefficients()
+        self._model_publisher.publish_coefficients()
 
     def _publish_error(self) -> None:
         self._error.publish(Float64MultiArray(data=self._controller.error.tolist()))

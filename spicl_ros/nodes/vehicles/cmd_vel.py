@@ -10,10 +10,10 @@ from spicl_ros.control.modes import Mode
 from spicl_ros.errors import ConfigError, TrajectoryError
 from spicl_ros.motion.stop_latch import StopLatch
 from spicl_ros.nodes.base.configured_node import ConfiguredNode
-from spicl_ros.nodes.topics.inbox import FOLLOWING
 from spicl_ros.nodes.topics.lock_step import STREAM
 from spicl_ros.nodes.topics.messages import seconds
 from spicl_ros.nodes.topics.states import StateFeed
+from spicl_ros.nodes.topics.trajectory_subscriber import FOLLOWING
 from spicl_ros.nodes.vehicles.axes import read_axes
 from spicl_ros.nodes.vehicles.either_twist import EitherTwist
 
@@ -34,7 +34,7 @@ def check_no_loop(commands: str, cmd_vel: str) -> None:
 
 
 class CmdVel:
-    """A vehicle's `Inbox`. `on_taken(is_piece)` follows a velocity or a stop."""
+    """A vehicle's `TrajectorySubscriber`. `on_taken(is_piece)` follows a velocity or a stop."""
 
     def __init__(
         self,

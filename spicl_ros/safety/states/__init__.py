@@ -1,1 +1,1 @@
-"""Which states are believed, and what their stamps mean."""
+"""The state filter, which checks each state and its stamp before anything uses them."""

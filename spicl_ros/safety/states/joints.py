@@ -1,37 +1,60 @@
 """An arm's states: checked, made continuous, and timed."""
 
-from spicl_ros.arrays import Floats, Mask
+from collections.abc import Callable
+
+import numpy as np
+
+from spicl_ros.arrays import Floats
+from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.safety.states.cadence import Cadence
 from spicl_ros.safety.states.encoders import Encoders
+from spicl_ros.safety.states.jumps import JumpFilter
+from spicl_ros.safety.states.other_joints import OtherJoints
 from spicl_ros.safety.states.state import Measurement, State, as_floats, is_sane
-from spicl_ros.safety.states.tachometer import Tachometer
+from spicl_ros.safety.states.velocity_lag import VelocityLag
 
 
-class Joints:
-    """`latest` is the last state that was completed."""
+class ArmReader:
+    """`place` is given the positions of the joints that are not controlled, as they change.
 
-    def __init__(self, is_rotary: Mask, wraps: Mask, reads_effort: bool) -> None:
-        self._size, self._reads_effort = len(wraps), reads_effort
-        self.encoders, self.cadence = Encoders(is_rotary, wraps), Cadence()
-        self._tachometer = Tachometer()
-        self.latest = Measurement([0.0] * self._size, [0.0] * self._size, [])
-        self.burst_seconds = 0.0
+    `burst_seconds` is the mean spacing of states that come in bursts, or 0.
+    """
+
+    def __init__(
+        self, arm: Mechanical, reads_effort: bool, place: Callable[[Floats], None]
+    ) -> None:
+        size, urdf = len(arm.joints), arm.urdf
+        self._size, self.reads_effort = size, reads_effort
+        is_rotary = urdf.is_rotary if urdf else np.ones(size, dtype=bool)
+        self.wraps = urdf.is_continuous.copy() if urdf else np.zeros(size, dtype=bool)
+        self.encoders, self.cadence = Encoders(is_rotary, self.wraps), Cadence()
+        self.jumps = JumpFilter(urdf.speed, is_rotary) if urdf else None
+        self._others: OtherJoints | None = None
+        if urdf and arm.body and urdf.others:
+            self._others = OtherJoints(
+                urdf.others, arm.body.quiet_speeds, place, arm.weighty_others
+            )
+        self.other_joints = self._others.names if self._others else ()
+        self._tachometer, self.burst_seconds = VelocityLag(), 0.0
 
     def read(self, state: State) -> Measurement | None:
         position = as_floats(state.position, self._size, "the state's position")
         velocity = self._optional(state.velocity, "the state's velocity")
-        effort = self._optional(state.effort, "the state's effort") if self._reads_effort else []
+        effort = self._optional(state.effort, "the state's effort") if self.reads_effort else []
         return Measurement(position, velocity, effort) if is_sane(position) else None
 
-    def complete(self, measured: Measurement, elapsed: float | None) -> Measurement:
-        """`cadence` must have been given this interval."""
-        if elapsed is not None:
+    def complete(self, measured: Measurement, state: State) -> None:
+        if self._others is not None:
+            self._others.take(state.others, measured.elapsed)
+            measured.is_shaken = self._others.is_shaking
+        elapsed = None
+        if measured.follows:
+            self.cadence.add(measured.elapsed)
             self.burst_seconds = self.cadence.mean * self.cadence.has_bursts
-            elapsed = self.burst_seconds or elapsed
+            elapsed = self.burst_seconds or measured.elapsed
         position, velocity = self.encoders.read(measured.position, measured.velocity, elapsed)
         self._tachometer.add(position, velocity, elapsed)
-        self.latest = Measurement(position, velocity, measured.effort)
-        return self.latest
+        measured.position, measured.velocity = position, velocity
 
     @property
     def lag(self) -> float:
@@ -40,7 +63,7 @@ class Joints:
 
     @property
     def warnings(self) -> list[str]:
-        found = []
+        found = [self._others.warning] if self._others else []
         if self.cadence.has_bursts:
             found.append("the states come in bursts: does the driver stamp them on arrival?")
         if self.encoders.has_false_zeros:

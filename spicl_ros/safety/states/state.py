@@ -26,11 +26,18 @@ class State:
 
 @dataclass(slots=True)
 class Measurement:
-    """A checked state. Fields that a law does not use are empty."""
+    """A checked state. Fields that a law does not use are empty.
+
+    It came `elapsed` seconds after the last, and `follows` that unless some are missing. While
+    the arm `is_shaken` by a joint that is not controlled, its model does not hold.
+    """
 
     position: Floats
     velocity: Floats
     effort: Floats
+    elapsed: float = 0.0
+    follows: bool = False
+    is_shaken: bool = False
 
 
 def as_floats(values: Any, size: int, name: str) -> Floats:

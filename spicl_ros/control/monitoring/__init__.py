@@ -1,0 +1,1 @@
+"""The monitor's parts: current calibration, the regression on measured effort, and wear."""

@@ -1,0 +1,1 @@
+"""Multiple-model change detection, which tells a changed plant from a passing disturbance."""

@@ -1,1 +1,0 @@
-"""Reasons not to trust a model that was identified from logs."""

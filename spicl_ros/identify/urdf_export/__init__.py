@@ -1,0 +1,1 @@
+"""Export of an identified model as a copy of its URDF, with physically possible inertials."""

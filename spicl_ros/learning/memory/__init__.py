@@ -1,1 +1,0 @@
-"""Remember: the sums of windows from which 𝒴 and 𝒰 come."""

@@ -1,1 +1,0 @@
-"""Decide whose a window is: the model's, a rival's, or nobody's."""

@@ -1,1 +1,0 @@
-"""Whether an arm has met something: a brake, an obstacle or a blow."""

@@ -1,0 +1,1 @@
+"""The simulated arm's MuJoCo model, drives, sensors and events."""

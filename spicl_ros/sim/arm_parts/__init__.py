@@ -1,1 +1,0 @@
-"""What the simulated arm is made of: its MuJoCo model, drives, sensors and surroundings."""
