@@ -157,6 +157,7 @@ class Mechanical(Equations):
         load, context = 0.0 * effort, None
         if body is not None:
             regressors, count = np.array(list(map(body.regressor, q, v, a))), len(body.labels)
+            yield
             increments[..., layout.own : layout.own + count] = rigid = regressors @ body.basis
             nominal = regressors @ body.nominal
             load = nominal + rigid @ theta[layout.shared_places[:count]]

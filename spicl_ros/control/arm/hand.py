@@ -29,7 +29,7 @@ def wrench(body: RigidBody, residual: Residual, felt: Mask | None = None) -> Arr
 
     Only the `felt` joints count. None: all.
     """
-    levers = body.jacobian(residual.motion[0]).T * _USUAL_WRENCH
+    levers = body.jacobian(residual.balance.motion[0]).T * _USUAL_WRENCH
     if felt is not None:
         levers[~felt] = 0.0
     damped = levers.T @ levers + _UNFELT_LEVER**2 * np.eye(6)

@@ -155,7 +155,7 @@ class MechanicalLaw:
         if seconds is not None:
             if self._learns:
                 transfer.offset.observe(now, feedback, seconds, self._blocked.strained)
-                transfer.watch_rests(v_d, now.feedback)
+                transfer.offset.drop_friction(error, v_d)
             feedback.adapt(slip, seconds, is_tracking=True)
         self._spare = self._with(transfer.offset.effort, now)
         command = model.known(now.q, now.v_mean, now.a_r) + transfer.offset.learned + self._spare
@@ -191,7 +191,7 @@ class MechanicalLaw:
             self.observer.restart()
         limits = self.bounds.lower, self.bounds.upper
         q, v, a = self._reckoning.brake(silence, self.acceleration, limits)
-        load = self._transfer.blind(q, a, self.observer.estimate.theta, self._last_residual)
+        load = self._transfer.blind(q, a, self._last_residual)
         # The inertia that the user has given stands in for rotors that are not learned yet.
         unlearned = np.maximum(self._feedback.rotors.diagonal() - self.model.coefficients("a"), 0.0)
         return self.model.known(q, v, a) + unlearned * a + load

@@ -1,29 +1,25 @@
 """The disturbance observer: the effort that acted, less what the measured motion needed."""
 
-from collections import deque
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from spicl_ros.arrays import Array, Floats
+from spicl_ros.arrays import Array
 from spicl_ros.dynamics.inverse_dynamics import InverseDynamics
 from spicl_ros.dynamics.mechanical import CREEP
 from spicl_ros.estimation.assessment import Estimate
-from spicl_ros.safety.residual import Residual
+from spicl_ros.safety.residual import Balance, Residual
 from spicl_ros.safety.states.state import Measurement
 
-_PERIOD, _SECONDS = 0.01, 0.03
-"""Between two residuals, and of each one's mean. A shorter one would show the velocity's noise."""
+_PERIOD, _SECONDS = 0.0095, 0.0255
+"""The least time between two residuals, and of each one's mean. A shorter mean would show the
+velocity's noise. Most rates then give 10 and 30 ms."""
 
 _NO_NEWS = None, 0.0
 
-
-class _Stretch(NamedTuple):
-    """From the state `first` on, for so many `seconds`, with this mean effort."""
-
-    first: Measurement
-    seconds: float
-    effort: Array
+_Sample = tuple[float, Measurement, Any]
+"""A time, a state, and the effort that acted until then."""
 
 
 class DisturbanceObserver:
@@ -48,47 +44,37 @@ class DisturbanceObserver:
 
     def restart(self) -> None:
         """The commands have not acted, or states are missing."""
-        self._stretches: deque[_Stretch] = deque()
-        self._first: Measurement | None = None
-        self._durations: Floats = []
-        self._efforts: list[Any] = []
-        self._seconds = 0.0
+        self._samples: list[_Sample] = []
+        self._time = self._told_at = 0.0
         self.residual: Residual | None = None
         self.news: tuple[Residual | None, float] = _NO_NEWS
 
     def update(self, measured: Measurement, command: Array | None) -> None:
         """The `command` has been in force since the state before."""
         effort = measured.effort or command
-        if self._first is None or effort is None or not measured.follows:
+        if effort is None or not measured.follows:
             self.restart()
-            self._first = measured
-            return
-        self._durations.append(measured.elapsed)
-        self._efforts.append(effort)
-        self._seconds += measured.elapsed
+        now = self._time = self._time + measured.elapsed
+        self._samples.append((now, measured, effort))
         self.news = _NO_NEWS
-        if self._seconds < 0.9 * _PERIOD:
-            return
-        mean, seconds = np.dot(self._durations, self._efforts) / self._seconds, self._seconds
-        self._stretches.append(_Stretch(self._first, seconds, mean))
-        self._first, self._durations, self._efforts, self._seconds = measured, [], [], 0.0
-        if sum(each.seconds for each in self._stretches) >= 0.85 * _SECONDS:
-            self.residual = self._residual(measured)
-            self.news = self.residual, seconds
-            self._stretches.popleft()
+        if now - self._told_at >= _PERIOD and now - self._samples[0][0] >= _SECONDS:
+            first = sum(now - time >= _SECONDS for time, _, _ in self._samples) - 1
+            samples, self._samples = self._samples[first:], self._samples[first:]
+            self.residual = Residual(self.model, partial(self._balance, samples))
+            self.news, self._told_at = (self.residual, now - self._told_at), now
 
-    def _residual(self, last: Measurement) -> Residual:
-        states, durations, efforts = zip(*self._stretches, strict=True)
-        first, seconds, model = states[0], sum(durations), self.model
-        q_before, v_before, q, v = np.array(
-            [first.position, first.velocity, last.position, last.velocity]
-        )
+    def _balance(self, samples: list[_Sample]) -> Balance:
+        times, states, efforts = zip(*samples, strict=True)
+        first, last, seconds, model = states[0], states[-1], times[-1] - times[0], self.model
+        ends = np.array([first.position, first.velocity, last.position, last.velocity])
+        q_before, v_before, q, v = ends
         sticks = (v * v_before <= 0.0) | (np.minimum(abs(v), abs(v_before)) <= self._slowest)
         motion = 0.5 * (q + q_before), 0.5 * (v + v_before) * ~sticks, (v - v_before) / seconds
-        acted, change = np.dot(durations, efforts) / seconds, efforts[-1] - efforts[0]
+        applied, third = np.array(efforts[1:]), max(len(efforts) // 3, 1)
+        acted = np.diff(times).dot(applied) / seconds
+        change = 1.5 * (applied[-third:] - applied[:third]).sum(axis=0) / third
         if last.effort and self.effort_has_gravity:
-            acted = acted - model.gravity(motion[0])
-        elif model.is_late and len(efforts) > 1:
-            acted = acted - model.delays * change / (seconds - durations[-1])
-        with np.errstate(all="ignore"):
-            return Residual(model, self.estimate, motion, sticks, (acted, change))
+            acted -= model.gravity(motion[0])
+        elif model.is_late:
+            acted -= model.delays * change / seconds
+        return Balance(motion, sticks, acted, change, self.estimate)

@@ -4,12 +4,15 @@ import math
 
 import numpy as np
 
-from spicl_ros.arrays import Array
+from spicl_ros.arrays import Array, Floats
 from spicl_ros.control.arm.authority import Bound
 from spicl_ros.control.arm.feedback import Feedback, Signals
 
 _LEAK = 0.3
 """Per second. A joint that sticks a hair off its setpoint must not be wound up without end."""
+
+_RESTING, _STUCK = 1e-3, 1.5e-4
+"""A plan that is slower, in rad/s, has not set off. A joint that moves less, in rad, sticks."""
 
 
 class Offset:
@@ -22,8 +25,8 @@ class Offset:
     bound: Bound
 
     def __init__(self, size: int) -> None:
-        self.effort = self._load = self.learned = np.zeros(size)
-        self.is_active, self.rested = False, [False] * size
+        self.effort = self.learned = np.zeros(size)
+        self.is_active = False
         self.restart()
 
     def set(self, effort: Array) -> None:
@@ -34,9 +37,14 @@ class Offset:
         lowest = -self.bound.largest - np.maximum(self.learned, 0.0)
         return np.clip(effort, lowest, self.bound.largest - np.minimum(self.learned, 0.0))
 
+    def give_up(self, taken_on: Array) -> None:
+        self.set(self.effort - taken_on)
+        self._stuck = {j: (e, effort - taken_on[j]) for j, (e, effort) in self._stuck.items()}
+
     def restart(self) -> None:
         """The next state does not follow the last."""
         self._before: Signals | None = None
+        self._stuck: dict[int, tuple[float, float]] = {}
 
     def observe(
         self, now: Signals, feedback: Feedback, elapsed: float, frozen: Array | None
@@ -51,17 +59,21 @@ class Offset:
                 change *= ~frozen
             self.set(self.effort / (1.0 + _LEAK * elapsed) + change)
 
-    def drop_friction(self, rests: list[bool], feedback: Array, stiction: Array) -> None:
-        """Call while the plan of any joint `rests`, and once more.
+    def drop_friction(self, error: Floats, planned_velocity: Floats) -> None:
+        """A joint that sticks at rest has the offset gather what it takes to beat friction.
 
-        At rest, the offset also gathers what it takes to beat friction, and the model supplies that
-        when the joint sets off. So only what friction cannot account for is then kept.
+        The model supplies that when the plan sets off, so the offset then goes back to what it was
+        when the joint last moved.
         """
-        spare, load = self.effort + feedback, np.where(self.rested, self._load, self.effort)
-        self._load = np.minimum(np.maximum(load, spare - stiction), spare + stiction)
-        if rests != self.rested:
-            self.set(np.where(np.greater(self.rested, rests), self._load, self.effort))
-        self.rested = rests
+        if not self._stuck and min(map(abs, planned_velocity)) >= _RESTING:
+            return
+        for joint, (now, speed) in enumerate(zip(error, planned_velocity, strict=True)):
+            before, effort = self._stuck.pop(joint, (math.inf, 0.0))
+            has_moved = abs(now - before) > _STUCK
+            if abs(speed) < _RESTING:
+                self._stuck[joint] = (now, self.effort[joint]) if has_moved else (before, effort)
+            elif not has_moved:
+                self.set(np.where(np.arange(len(error)) == joint, effort, self.effort))
 
     def leak(self, elapsed: float) -> None:
         self.restart()

@@ -9,9 +9,6 @@ from spicl_ros.control.arm.offset import Offset
 from spicl_ros.dynamics.inverse_dynamics import InverseDynamics, Motion
 from spicl_ros.safety.residual import Residual
 
-_RESTING = 1e-3
-"""In rad/s or m/s. A plan that is slower has not set off."""
-
 
 class BumplessTransfer:
     """Whichever takes a load on, the other gives it up, so that the command does not jump."""
@@ -19,7 +16,6 @@ class BumplessTransfer:
     def __init__(self, model: InverseDynamics, size: int) -> None:
         self._model, self._still = model, np.zeros(size)
         self.offset = Offset(size)
-        self._stiction: Array | None = None
         self.let_go()
 
     @property
@@ -49,21 +45,12 @@ class BumplessTransfer:
             learned = bound.clip(learned)
         self._tracked, self.offset.learned = (plan, error, feedback), learned
 
-    def watch_rests(self, planned_velocity: Floats, feedback: Array) -> None:
-        rests = [-_RESTING < speed < _RESTING for speed in planned_velocity]
-        if True in rests or True in self.offset.rested:
-            assert self._tracked is not None
-            if self._stiction is None:
-                self._stiction = np.nan_to_num(self._model.stiction(self._tracked[0][0]))
-            self.offset.drop_friction(rests, feedback, self._stiction)
-
     def note_new_model(self) -> None:
-        self._stiction = None
         if (held := self._held) is not None:
             held.static = self._static(held.position)
         elif self.offset.is_active and self._tracked is not None:
             before, self.offset.learned = self.offset.learned, self._bounded(*self._tracked[0])
-            self.offset.set(self.offset.effort + before - self.offset.learned)
+            self.offset.give_up(self.offset.learned - before)
 
     def note_new_stance(self) -> None:
         if (held := self._held) is not None:
@@ -92,7 +79,7 @@ class BumplessTransfer:
         self.offset.effort = load - self.offset.learned
         return load
 
-    def blind(self, q: Array, a: Array, theta: Array, last: Residual | None) -> Array:
+    def blind(self, q: Array, a: Array, last: Residual | None) -> Array:
         """With no feedback, a push that ended could not be shed. So of the `last` residual, only
         what the model's own uncertainty explains is carried on, such as an unweighed part."""
         model, load = self._model, self._bounded(q, self._still, a)
@@ -101,7 +88,7 @@ class BumplessTransfer:
         if model.mass_place is None:
             return borne_out(load, load + last.error)
         unclipped = np.nan_to_num(model.learned(q, self._still, a))
-        change = model.dense(model.regressor(q, self._still, a)).dot(last.likeliest_theta - theta)
+        change = model.dense(model.regressor(q, self._still, a)).dot(last.likeliest_change)
         return self._authority.both.clip(unclipped + np.nan_to_num(change))
 
     def _bounded(self, q: Array, v: Array, a: Array) -> Array:

@@ -17,8 +17,8 @@ _DISTINCT = 2.5
 _DISTINCT_MOMENTS = 16.0
 """The χ² of a mass and its first moments together, which says the same."""
 
-_ODDS = 3.0
-"""For an empty hand, before the arm's own terms may rest on that."""
+_SURE_OF_NO_LOAD = 1.1
+"""Log odds, past which the other terms may rest on an empty hand."""
 
 _STATED = 0.002
 """Of the prior's deviation: that of a mass which the user has stated."""
@@ -68,7 +68,7 @@ class Loads:
     def tared(self, belief: Gaussian) -> Gaussian:
         """The belief about θ. A tare that cannot be told from none is none: parts are put down."""
         tare = self._tare
-        if self._has_mass and _is_none(belief, tare):
+        if self._has_mass and (_is_none(belief, tare) or _is_just_negative(belief, tare[0])):
             tared = belief.given(tare, 0.0)
             if tared.mean[self._load[0]] > -_DISTINCT * tared.deviation(self._load[0]):
                 belief = tared
@@ -85,14 +85,18 @@ class Loads:
 
     def is_surely_empty(self, belief: Gaussian) -> bool:
         """By the Savage–Dickey ratio: the belief's density at no mass, against the prior's."""
-        mass, deviation = belief.mean[self._load[0]], belief.deviation(self._load[0])
-        return bool(
-            self._deviations[0] / deviation * np.exp(-0.5 * (mass / deviation) ** 2) > _ODDS
-        )
+        mean, deviation = belief.mean[self._load[0]], belief.deviation(self._load[0])
+        log_odds = np.log(self._deviations[0] / deviation) - 0.5 * (mean / deviation) ** 2
+        return bool(log_odds > _SURE_OF_NO_LOAD)
 
 
 def _at_most(belief: Gaussian, weight: Indices) -> float:
     return float(belief.mean[weight[0]] + belief.deviation(weight[0]))
+
+
+def _is_just_negative(belief: Gaussian, mass: int) -> bool:
+    """One that is far less than none is a hand that the URDF has, and the arm lacks."""
+    return bool(-2.0 * _DISTINCT * belief.deviation(mass) < belief.mean[mass] < 0.0)
 
 
 def _is_none(belief: Gaussian, weight: Indices) -> bool:

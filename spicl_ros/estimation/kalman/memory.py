@@ -20,6 +20,9 @@ from spicl_ros.model.status import Status
 _GRASP_SECONDS = 0.2
 """A rest that is shorter leaves a gripper no time, and is only joints that turn round together."""
 
+_LEAST_CARRIED = 0.35
+"""Seconds. A load that came in mid-move is not used before, since a short push looks like one."""
+
 _REVIEW_SHARE, _LONGEST_REVIEW_PERIOD = 0.2, 1.0
 """Of the load's age, and in seconds. A new load is weighed at each window, an old one seldom."""
 
@@ -53,6 +56,8 @@ class KalmanMemory:
 
     def is_review_due(self, seconds: float) -> bool:
         now, load = self._hypotheses.time, self._hypotheses.best.load
+        if load.is_sudden and now - load.since < _LEAST_CARRIED:
+            return False
         period = min(_REVIEW_SHARE * (now - load.since), _LONGEST_REVIEW_PERIOD)
         return now - self._reviewed_at > period or load.since > self._reviewed_at
 

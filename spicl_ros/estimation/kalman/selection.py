@@ -89,6 +89,10 @@ class Selection:
         """
         loads, load = self._loads, self._prior.load
         if prices[load].any() and loads.is_empty(belief, self._last_mass):
+            if not self._is_live:
+                # The load's moments also mend the last link's, which a recording may show.
+                prices[load[0]], self._chosen[load[0]] = 1e100, False
+                return belief
             prices[load], self._chosen[load] = 1e100, False
             # A load that is only not weighed yet must not be made up for by the arm's terms.
             return belief if loads.is_surely_empty(belief) else loads.changed(belief)

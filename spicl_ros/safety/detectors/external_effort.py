@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from spicl_ros.arrays import Array
-from spicl_ros.safety.detectors.detector import Observation
+from spicl_ros.safety.detectors.detector import PLAY, Observation
 from spicl_ros.safety.fault import Fault
 from spicl_ros.settings.settings import Settings
 
@@ -24,15 +24,17 @@ class ExternalEffortLimit:
         given = settings.vector("limits.external_effort", len(self._joints))
         self._given = np.where(given > 0.0, given, np.inf)
         self._least = np.minimum(self._given, self._collision)
-        self._is_frozen = not settings["learn"]
+        self._is_limited, self._is_frozen = given.any(), not settings["learn"]
 
     def restart(self) -> None:
         pass
 
     def check(self, now: Observation) -> None:
-        residual = now.residual
-        # Half, since the gears may hide a part of it.
-        if residual is None or not (np.abs(residual.error) > 0.5 * self._least).any():
+        if (residual := now.residual) is None:
+            return
+        # No collision leaves the arm on its track. Half, since the gears may hide a part.
+        is_on_track = not self._is_limited and max(map(abs, now.error)) < PLAY
+        if is_on_track or not (np.abs(residual.error) > 0.5 * self._least).any():
             return
         effort = residual.external
         joint = int((np.abs(effort) / self._given).argmax())

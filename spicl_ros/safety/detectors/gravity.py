@@ -66,9 +66,9 @@ class GravitySetting:
         self._waited += now.seconds
         if self._waited < _PERIOD - 1e-6 or not self._has_moved:
             return
-        gravity = self._model.gravity(residual.motion[0])
+        gravity = self._model.gravity(residual.balance.motion[0])
         self._waited, wrong = 0.0, gravity if self._model.leaves_out_gravity else -gravity
-        clear = _CLEAR_AT_REST if residual.sticks.all() else _CLEAR
+        clear = _CLEAR_AT_REST if residual.balance.sticks.all() else _CLEAR
         self._agreeing = (self._agreeing + 1) * (self._look(residual, wrong) > clear)
         if self._agreeing >= _LOOKS:
             reason = explain_gravity(self._model.leaves_out_gravity)
@@ -80,7 +80,7 @@ class GravitySetting:
 
     def _look(self, residual: Residual, wrong: Array) -> float:
         """The log odds of a wrong setting. Only the joints that slide are remembered."""
-        rows, slides = np.column_stack([residual.regressor, wrong]), ~residual.sticks
+        rows, slides = np.column_stack([residual.regressor, wrong]), ~residual.balance.sticks
         belief = self._belief
         errors = residual.beyond_urdf - rows.dot(belief.mean)
         noise = residual.noise
