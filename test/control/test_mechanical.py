@@ -48,6 +48,7 @@ def test_the_law_against_a_pendulums_formula(driver_adds_gravity):
         joints=["pivot"],
         robot_description=PENDULUM,
         initial_model=["0.1*a + 3*sign(v)"],
+        inertia=[0.02 + 2 * 0.4**2],
         driver_compensates_gravity=driver_adds_gravity,
     )
     q, v, q_d, v_d, a_d, inertia = 0.5, 0.2, 0.6, -0.1, 1.5, 0.02 + 2 * 0.4**2

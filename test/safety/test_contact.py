@@ -31,24 +31,31 @@ def test_a_push_at_rest_moves_no_coefficient(force):
 
 
 def test_a_push_in_motion_is_reported_and_not_learned():
-    arm = converged()
-    before, model = rms(arm.run(2)), arm.controller.model
+    arm, untouched = converged(), converged()
+    before = rms(arm.run(2))
+    untouched.run(9)
     arm.run(3, force=np.array([25, -25, 0]))
     assert "the model does not predict" in arm.controller.diagnostics().message
     assert arm.payload == pytest.approx(1.5, rel=0.02)
     assert rms(arm.run(4)[-1000:]) < 2 * before
     assert arm.controller.model.coefficients["elbow"] == pytest.approx(
-        model.coefficients["elbow"], rel=0.03
+        untouched.controller.model.coefficients["elbow"], rel=0.03
     )
     assert arm.controller.diagnostics().values["plant_changes"] == 0
 
 
 def test_a_steady_downward_push_does_not_bend_a_young_model():
-    arm = converged()
+    arm, untouched = converged(), converged()
     before = arm.controller.model.coefficients
     arm.run(5, force=np.array([0, 0, -30]))
+    untouched.run(5)
     for name in (*arm.controller.joints, "links"):
-        assert arm.controller.model.coefficients[name] == pytest.approx(before[name], rel=0.05)
+        after, aim = (each.controller.model.coefficients[name] for each in (arm, untouched))
+        assert after.keys() == before[name].keys()
+        for term, value in after.items():
+            # It may have gone on learning, towards where the untouched arm has got.
+            on_the_way = np.clip(value, *sorted([before[name][term], aim[term]]))
+            assert value == pytest.approx(on_the_way, rel=0.03)
     assert np.abs(arm.run(3)[-500:]).max() < 1e-3
     assert arm.payload == pytest.approx(1.5, rel=0.02)
 

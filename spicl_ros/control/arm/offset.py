@@ -23,6 +23,8 @@ class Offset:
     """
 
     bound: Bound
+    _stuck: dict[int, tuple[float, float]]
+    """Of each joint at rest: its error and its offset when it last moved."""
 
     def __init__(self, size: int) -> None:
         self.effort = self.learned = np.zeros(size)
@@ -44,7 +46,7 @@ class Offset:
     def restart(self) -> None:
         """The next state does not follow the last."""
         self._before: Signals | None = None
-        self._stuck: dict[int, tuple[float, float]] = {}
+        self._stuck = {}
 
     def observe(
         self, now: Signals, feedback: Feedback, elapsed: float, frozen: Array | None

@@ -91,7 +91,7 @@ class Ringing:
         if self._time - joint.turned_at > _LONGEST_HALF_SWING or swing < _FADED * joint.widest:
             joint.turns, joint.widest = 0, 0.0
         # A swing that grows is an instability's, and there is no time to count more of them.
-        joint.turns += 3 if joint.turns and swing > joint.widest / _FADED else 1
+        joint.turns += 3 if joint.turns > 1 and swing > joint.widest / _FADED else 1
         joint.widest = max(joint.widest, swing)
         joint.direction, joint.turned_from, joint.extreme = -joint.direction, joint.extreme, s
         joint.turned_at = self._time

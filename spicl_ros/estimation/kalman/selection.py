@@ -17,6 +17,9 @@ _RARITY = 4.0
 _CHEAPEST = 0.5
 """The χ² of any term, and all that one of a load costs."""
 
+_USUAL = 3.5
+"""Off the χ² of the most usual terms, which an arm is likelier to have than to lack."""
+
 _SHARE_OF_NOISE = 0.05
 """The least χ² for each independent window: a path that is repeated makes any flaw significant."""
 
@@ -75,7 +78,8 @@ class Selection:
         """
         usual, kinds = self._problem.prices, self._prior.kinds
         occam = np.abs(np.log(self._first_variances / belief.covariance.diagonal()))
-        prices = occam + _RARITY * (usual - 1.0) * (self._problem.start == 0.0) + _CHEAPEST
+        rarity = (usual - 1.0) * (self._problem.start == 0.0)
+        prices = _CHEAPEST + occam + np.where(rarity > 0.0, _RARITY * rarity, -_USUAL)
         prices = np.maximum(prices, _SHARE_OF_NOISE * windows * usual)
         prices[np.bincount(kinds, self._chosen)[kinds] > self._chosen] *= _LIKE_ANOTHER
         prices[self._prior.load] = _CHEAPEST
@@ -99,6 +103,8 @@ class Selection:
         if not self._prior.has_mass:
             return belief
         prices[load[0]] = 0.0
+        if not self._is_live:
+            return belief
         return belief.given(load[:1], belief.mean[load[0]], _MASS_SLACK)
 
 
