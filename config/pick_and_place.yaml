@@ -12,7 +12,7 @@ spicl_controller:
     system: mechanical
     joints: [base_yaw, shoulder, elbow, forearm_roll, wrist_pitch, flange_roll]
     urdf: arm.urdf
-    known_payload: -1.0  # kg in the hand now, to calibrate the scale. Negative: not known.
+    known_payload: -1.0  # kg in the hand now, to calibrate the weighing. Negative: not known.
     limits:
       tracking_error: 0.5
       external_effort: 0.0  # N·m. Try 6.0, with the plant's `pushes`.

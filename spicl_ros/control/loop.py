@@ -50,7 +50,9 @@ class ControlLoop:
         self._law.see(measured)
         if self._observer is not None:
             self._observer.update(measured, self.interface.last)
-        if (supervisor.mode is Mode.TRACKING and not self.standing_by) or self._starts(t, measured):
+        if not self._is_tracking:
+            self._get_ready(t, measured)
+        if self._is_tracking:
             try:
                 return self._track(t, measured, setpoint).copy()
             except Fault as fault:
@@ -78,6 +80,10 @@ class ControlLoop:
             detector.tune(settings)
         self.supervisor.handle(Event.ENABLE if settings["enabled"] else Event.DISABLE)
         self._learns = settings["learn"]
+
+    @property
+    def _is_tracking(self) -> bool:
+        return self.supervisor.mode is Mode.TRACKING and not self.standing_by
 
     def _track(self, t: float, measured: Measurement, given: Setpoint | None) -> Array:
         law, observer, interface = self._law, self._observer, self.interface
@@ -111,11 +117,11 @@ class ControlLoop:
         self.reference.shift(self.states.clock_jump)
         if leap := self.states.leap:
             self._hold.begin(measured.position)
-            if self.supervisor.mode is Mode.TRACKING and not self.standing_by:
+            if self._is_tracking:
                 reason = f"the states leapt by {leap:.2g}: was the robot moved or reset?"
                 self.supervisor.fail(reason)
 
-    def _starts(self, t: float, measured: Measurement) -> bool:
+    def _get_ready(self, t: float, measured: Measurement) -> None:
         """While disabled, waiting or standing by, the setpoint follows the machine."""
         supervisor = self.supervisor
         if supervisor.mode is not Mode.HOLDING or self.standing_by:
@@ -126,7 +132,6 @@ class ControlLoop:
         if supervisor.mode is Mode.DISABLED or self.standing_by:
             self._law.let_go()
         supervisor.handle(Event.STATE)
-        return supervisor.mode is Mode.TRACKING and not self.standing_by
 
     def _fail(self, fault: Fault, measured: Measurement, before: Measurement | None) -> None:
         self.supervisor.fail(str(fault))

@@ -8,7 +8,7 @@ import numpy as np
 
 from spicl_ros.arrays import Array
 from spicl_ros.control.arm.hand import wrench
-from spicl_ros.control.arm.observer import DisturbanceObserver
+from spicl_ros.control.arm.observer import MomentumObserver
 from spicl_ros.control.diagnostics import Diagnostics, diagnose
 from spicl_ros.control.monitoring.calibration import CurrentCalibration
 from spicl_ros.control.monitoring.currents import in_torques
@@ -48,7 +48,7 @@ class Monitor:
         self._wear = Wear(arm, reference)
         reader = EffortReader(arm)
         self.other_joints, self._states = reader.other_joints, StateFilter(reader, learning)
-        observer = self._observer = DisturbanceObserver(InverseDynamics(arm), arm.stiction_speed)
+        observer = self._observer = MomentumObserver(InverseDynamics(arm), arm.stiction_speed)
         self._regression = EffortRegression(arm, reader, observer, self._calibration, self._wear)
         self._learner = ReplayLearner(self._regression, self._calibration, observer.use, learning)
         self._still = [0.0] * len(self.joints)

@@ -79,8 +79,11 @@ class Scheduler:
                 with np.errstate(all="ignore"):
                     self._work(t, latest, is_due)
             except Exception as error:  # Whatever it is, control must go on with the model it has.
-                self.failure = f"learning is frozen until a reset, because it failed: {error!r}"
-                self._period_work = self._review = None
+                self.freeze(error)
+
+    def freeze(self, error: Exception) -> None:
+        self.failure = f"learning is frozen until a reset, because it failed: {error!r}"
+        self._latest = self._period_work = self._review = None
 
     def _work(self, t: float, latest: Floats, is_due: bool) -> None:
         if self._steps_every_sample and len(self._numbers) > len(latest):

@@ -88,12 +88,14 @@ class InverseDynamics:
         return self._no_effort if self._body is None else self._body.gravity(q)
 
     def rotors(self, belief: Gaussian | None) -> tuple[Array, Array]:
-        """Each joint's `a`, and its deviation."""
+        """Each joint's `a`, and its deviation. Only as much as the windows bear out, since the
+        tracking error moves θ̂ too."""
         rotors, place = np.array(self.coefficients("a")), self._usual_places[0]
         if belief is None or place < 0:
             return rotors, self._no_effort
-        variances = belief.covariance.diagonal()[self._layout.own_places[:, place]]
-        return rotors, np.sqrt(np.abs(variances))
+        places = self._layout.own_places[:, place]
+        variances = belief.covariance[places, places]
+        return np.minimum(rotors, belief.mean[places]), np.sqrt(np.abs(variances))
 
     def learned(self, q: Array, v: Array, a: Array) -> Array:
         """Y(q, v, a)·θ̂, which is not finite where a term has no value."""

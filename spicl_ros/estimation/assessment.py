@@ -52,7 +52,7 @@ class Assessment(NamedTuple):
     has_learned: bool = False
     """Whether any window has gone into the model in use."""
     is_validated: bool = False
-    """Whether the model has predicted windows that it had not seen."""
+    """Whether the model has converged, or predicted unseen windows, since the plant changed."""
     doubts_stated_mass: bool = False
     driven: Mask | None = None
     """The terms that the tracking error may move. None: all of them."""

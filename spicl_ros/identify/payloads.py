@@ -75,5 +75,5 @@ def disbelieved(pieces: Sequence[Piece], equations: Equations) -> list[str]:
         f"the stated payload of {piece.known:g} kg is not believed: it weighs {each}"
         for piece, each in zip(pieces, carried(pieces, equations), strict=False)
         if piece.known is not None and each.mass is not None
-        if not np.isclose(each.mass, piece.known, atol=1e-3)
+        if not np.isclose(each.mass, piece.known, rtol=0.01, atol=0.01)
     ]

@@ -88,6 +88,12 @@ class Urdf:
     def child_link(self, joint: str) -> str:
         return self._link(self._joints[joint], "child")
 
+    @property
+    def has_base_joint(self) -> bool:
+        """Whether the controlled joints begin the arm, and no other rotary joint carries them."""
+        chain = self._chain(self.child_link(self.couplings[0].joint))
+        return not any(other.is_rotary and other.name in chain for other in self.others)
+
     def element(self, with_others: bool = False) -> Element:
         """The reduced URDF, with only revolute, prismatic and fixed joints."""
         robot, driven = Element("robot", name="robot"), {each.joint for each in self.couplings}

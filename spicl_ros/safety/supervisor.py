@@ -57,6 +57,7 @@ class Supervisor:
             detector.restart()
 
     def handle(self, event: Event) -> None:
+        """A fault that has not been cleared comes again as soon as tracking would begin."""
         if event is Event.CLEAR:
             self.fault = ""
         self.mode = TRANSITIONS.get((self.mode, event), self.mode)

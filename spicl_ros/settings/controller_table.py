@@ -47,7 +47,7 @@ CONTROLLER_PARAMETERS = (
               "Mechanical: what the arm is known to carry now, 0 included. It calibrates later "
               "weighings. Negative: not known.",
               unit="kg", live=True, slider=(-1.0, 19.0)),
-    Parameter("learn", Kind.FLAG, True, "False freezes the model.", live=True),
+    Parameter("learn", Kind.FLAG, True, "False freezes the model, and an arm's offset.", live=True),
     Parameter("enabled", Kind.FLAG, True,
               "False publishes no commands. A running watchdog then holds an arm.", live=True),
     Parameter("term_topics", Kind.FLAG, False,
@@ -66,12 +66,13 @@ CONTROLLER_PARAMETERS = (
               "Mechanical: the same for the offset.",
               live=True, at_least=0.0, at_most=1.0, slider=(0.0, 1.0)),
     Parameter("limits.stall_effort", Kind.NUMBERS, 0.2,
-              "Mechanical: a joint is blocked if this share of its effort limit, on top of what it "
-              "carried, does not move it. Keep it above the joint's stiction. 0: no such check.",
+              "Mechanical: a joint is blocked if this share of the URDF's effort limit, on top of "
+              "what it carried or the model asks, does not move it. Keep it above the joint's "
+              "stiction. 0: only a hard collision is a fault.",
               live=True, at_least=0.0, at_most=1.0, slider=(0.0, 1.0)),
     Parameter("limits.external_effort", Kind.NUMBERS, 0.0,
-              "Mechanical: an external effort past this, at any joint, is a fault. It needs a "
-              "proven model. 0: no limit.",
+              "Mechanical: an external effort past this, at any joint, is a fault, unless "
+              "the model may be that wrong. 0: no limit.",
               unit="N·m or N", live=True, at_least=0.0),
     Parameter("limits.acceleration", Kind.NUMBERS, 0.0,
               "The largest acceleration of an arm's or a vehicle's setpoint. 0, for an arm: what "
@@ -168,8 +169,8 @@ CONTROLLER_PARAMETERS = (
     Parameter("memory.period", Kind.NUMBER, 0.05, "Time between windows.",
               unit="s", at_least=0.001, at_most=10.0),
     Parameter("memory.forgets", Kind.FLAG, True,
-              "Average: set surprising windows aside, and take up a new model if they last and it "
-              "predicts them. False: every window goes into one memory."),
+              "Notice contacts, new loads and other changes of the plant. False: every window "
+              "goes into one model with one load."),
     Parameter("memory.size", Kind.INTEGER, 20, "Stack: the number of windows N.",
               at_least=1, at_most=1000),
     Parameter("memory.target", Kind.NUMBER, 0.5,
@@ -188,7 +189,8 @@ CONTROLLER_PARAMETERS = (
               "paper's identity.",
               choices=("adaptive", "uniform")),
     Parameter("sparsity.exempt", Kind.NAMES, (),
-              "Terms that are never penalised: x1^2 in every equation, or x2:x1^2 in one."),
+              "Terms that are expected, and never penalised: x1^2 in every equation, or x2:x1^2 "
+              "in one."),
     Parameter("sparsity.threshold", Kind.NUMBER, 0.0,
               "Coefficients no larger than this are left out of the published model. "
               "The command still uses them.",

@@ -91,3 +91,15 @@ def test_a_hard_collision_is_held_at_slow_rates_too(seed, move, rate):
     arm.run(1)
     assert arm.controller.mode == "holding"
     assert arm.plant.position == pytest.approx(where, abs=0.1)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_wrist_that_is_listed_alone_does_not_take_its_friction_for_a_collision(seed):
+    case, wrist = job(seed, cycles=1, gains={}).case, 4
+    own = ("friction", "damping", "armature", "initial_state")
+    plant = case.plant | {"payload": 0} | {name: [case.plant[name][wrist]] for name in own}
+    case = replace(case, arm=case.arm | {"joints": ["wrist_pitch"]}, plant=plant)
+    controller, (plant, reference) = case.controller(), case.machine()
+    while plant.time < 2:
+        plant.advance(controller.step(plant.time, plant.measure(), reference.at(plant.time)))
+    assert controller.fault == ""

@@ -7,7 +7,7 @@ import numpy as np
 from spicl_ros.arrays import Array, Floats
 from spicl_ros.control.arm.authority import Authority, acceleration_limit
 from spicl_ros.control.arm.feedback import Feedback, Signals
-from spicl_ros.control.arm.observer import DisturbanceObserver
+from spicl_ros.control.arm.observer import MomentumObserver
 from spicl_ros.control.arm.regression import PlannedRegression, learns_from_effort
 from spicl_ros.control.arm.transfer import BumplessTransfer
 from spicl_ros.dynamics.inverse_dynamics import InverseDynamics
@@ -57,7 +57,7 @@ class MechanicalLaw:
             else np.minimum(strength, equations.rated_effort)
         )
         self.model = InverseDynamics(equations)
-        self.observer = DisturbanceObserver(self.model, equations.stiction_speed)
+        self.observer = MomentumObserver(self.model, equations.stiction_speed)
         self._blocked = BlockedJoint(equations.joints, strength)
         self.detectors = [*arm_detectors(equations, self.model, rated), self._blocked]
         self._feedback = Feedback(equations, settings, rated)

@@ -1,4 +1,4 @@
-"""The disturbance observer: the effort that acted, less what the measured motion needed."""
+"""The momentum observer: the effort that acted, less what the measured motion needed."""
 
 from functools import partial
 from typing import Any
@@ -22,7 +22,7 @@ _Sample = tuple[float, Measurement, Any]
 """A time, a state, and the effort that acted until then."""
 
 
-class DisturbanceObserver:
+class MomentumObserver:
     """Gives the one residual that the fault detectors, the blind command and the senses share.
 
     `residual` is None until commands have acted for long enough. `news` is the residual that the

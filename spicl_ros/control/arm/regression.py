@@ -7,7 +7,7 @@ import numpy as np
 
 from spicl_ros.arrays import Array, Floats
 from spicl_ros.control.arm.feedback import Feedback
-from spicl_ros.control.arm.observer import DisturbanceObserver
+from spicl_ros.control.arm.observer import MomentumObserver
 from spicl_ros.control.laws.samples import Samples, sample_type
 from spicl_ros.dynamics.arm.delay import LateStrider, Timing
 from spicl_ros.dynamics.inverse_dynamics import Motion
@@ -33,7 +33,7 @@ class Regression:
     """A sample's `slip` is s, its `lag` that of the velocity, and its `effort` the measured one."""
 
     def __init__(
-        self, equations: Mechanical, reader: ArmReader, observer: DisturbanceObserver
+        self, equations: Mechanical, reader: ArmReader, observer: MomentumObserver
     ) -> None:
         self._equations, self._reader, self._observer = equations, reader, observer
         size, reads_effort = len(equations.joints), reader.reads_effort
@@ -97,7 +97,7 @@ class PlannedRegression(Regression):
         self,
         equations: Mechanical,
         reader: ArmReader,
-        observer: DisturbanceObserver,
+        observer: MomentumObserver,
         feedback: Feedback,
     ) -> None:
         super().__init__(equations, reader, observer)

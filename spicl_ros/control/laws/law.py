@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from spicl_ros.arrays import Array, Floats
-from spicl_ros.control.arm.observer import DisturbanceObserver
+from spicl_ros.control.arm.observer import MomentumObserver
 from spicl_ros.control.laws.samples import Samples
 from spicl_ros.dynamics.equations import Equations
 from spicl_ros.estimation.assessment import Estimate
@@ -54,7 +54,7 @@ class ControlLaw(Protocol):
     def regressor(self) -> Regressor: ...
 
     @property
-    def observer(self) -> DisturbanceObserver | None: ...
+    def observer(self) -> MomentumObserver | None: ...
 
     @property
     def detectors(self) -> Sequence[FaultDetector]: ...

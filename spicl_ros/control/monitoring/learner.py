@@ -58,10 +58,14 @@ class ReplayLearner:
         self._scheduler.work()
         for _ in range(min(int(elapsed * _PIECES_PER_SECOND) + 1, _MOST_PIECES_PER_STEP)):
             is_up_to_date = self._calibration.factors is self._regression.factors
-            if self._catching_up is None and not self._calibration.is_busy and is_up_to_date:
+            is_idle = self._catching_up is None and not self._calibration.is_busy and is_up_to_date
+            if is_idle or self.failure:
                 break
-            with np.errstate(all="ignore"):
-                self._advance()
+            try:
+                with np.errstate(all="ignore"):
+                    self._advance()
+            except Exception as error:  # Whatever it is, the monitor goes on with its model.
+                self._scheduler.freeze(error)
 
     def _advance(self) -> None:
         if self._catching_up is not None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from spicl_ros.arrays import Array, Mask
-from spicl_ros.control.arm.observer import DisturbanceObserver
+from spicl_ros.control.arm.observer import MomentumObserver
 from spicl_ros.control.arm.regression import Regression
 from spicl_ros.control.laws.samples import Samples
 from spicl_ros.control.monitoring.calibration import CurrentCalibration
@@ -49,7 +49,7 @@ class EffortRegression(Regression):
         self,
         equations: Mechanical,
         reader: EffortReader,
-        observer: DisturbanceObserver,
+        observer: MomentumObserver,
         calibration: CurrentCalibration,
         wear: Wear,
     ) -> None:

@@ -49,10 +49,12 @@ def rated_effort(urdf: Urdf, body: RigidBody, limits: Array) -> Array:
     """The effort `limits`, unless they are far more than the links need: some URDFs overstate them.
 
     A wrist needs next to nothing for itself, so the neediest joint of each kind is the yardstick.
+    Where that joint may not be listed, the limits are believed.
     """
     needs = _RESERVE * (body.largest_gravity + _BRISK * body.inertia)
     needs = np.array([needs[urdf.is_rotary == kind].max() for kind in urdf.is_rotary])
-    least = np.where(np.isfinite(limits), limits / _MOST_OVERSTATED, 0.0)
+    least = np.where(np.isfinite(limits), limits, 0.0)
+    least /= _MOST_OVERSTATED if urdf.has_base_joint else 1.0
     rated = np.where(needs > 0.0, np.clip(needs, least, limits), limits)
     return np.where(np.isfinite(rated), rated, 1.0)
 

@@ -16,7 +16,10 @@ from spicl_ros.estimation.windows.collector import Entry
 from spicl_ros.estimation.work import Work
 
 _RARE = -10.0
-"""The log odds, in one window, of a contact's start or end, a dropped part, or a misstated mass."""
+"""The log odds, in one window, of a contact's start or end, or of a dropped part."""
+
+_MISSTATED = -4.0
+"""The log odds that the mass which the user has stated is wrong."""
 
 _HOPELESS = -15.0
 """The log odds at which an account is dropped."""
@@ -167,7 +170,7 @@ class Hypotheses:
         if stated_mass is not None:
             stated = load._replace(stated_mass=stated_mass)
             yield best._replace(belief=loads.changed(belief, stated_mass), load=stated)
-        odds = 0.0 if stated_mass is None else _RARE
+        odds = 0.0 if stated_mass is None else _MISSTATED
         yield best._replace(belief=loads.changed(belief), load=load, score=odds)
 
     def _with_sudden_load(self) -> Hypothesis:

@@ -1,4 +1,4 @@
-"""What a change of load does to the belief, and how the lightest load sets the scale's zero.
+"""What a change of load does to the belief, and how the lightest load sets the level of all.
 
 A belief holds θ and then the tare: the mass and first moments of the lightest load so far.
 Differences between loads are well determined. Their level is not, since links can pass for it.
@@ -45,7 +45,7 @@ class Loads:
         return Gaussian(np.append(belief.mean, 1e3 * deviations), covariance)
 
     def put_down(self, belief: Gaussian) -> Gaussian:
-        """The load has ended. It becomes the tare, if it is lighter."""
+        """The load has ended. It becomes the tare if it is lighter, and a guide to later parts."""
         if not self._has_mass:
             return belief
         if not self.is_empty(found := self.tared(belief)):

@@ -85,6 +85,8 @@ class KalmanMemory:
             hypotheses.forget_arm()
             noise.start_over(best.errors)
             self._steady_since = hypotheses.time
+            self.assessment = self.assessment._replace(is_validated=False)
+            self._expect_new_load()
         elif hypotheses.teaches_arm:
             noise.take(window, worth, best.errors * best.remainder)
             self._tally.add(window)
@@ -120,7 +122,7 @@ class KalmanMemory:
             yield from self._judge(theta)
 
     def residual(self, theta: Array) -> float:
-        """Over the latest seconds of motion, since the loads before them may have been others."""
+        """Of the belief at the time of each recent window, since none is kept to try `theta` on."""
         whole = self._noise.energies.sum()
         return float(np.sqrt(self._noise.misfit.sum() / whole)) if whole else 0.0
 

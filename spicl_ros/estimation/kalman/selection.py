@@ -11,14 +11,11 @@ from spicl_ros.estimation.linear import fit_within, invert_positive
 from spicl_ros.estimation.problem import Problem
 from spicl_ros.estimation.work import Work
 
-_RARITY = 4.0
-"""The χ² for each unit by which a term's price passes that of the most usual one."""
+_RARITY, _EVEN_ODDS = 6.0, 1.6
+"""The χ² for each unit by which a term's price passes that of one which every other arm has."""
 
-_CHEAPEST = 0.5
-"""The χ² of any term, and all that one of a load costs."""
-
-_USUAL = 3.5
-"""Off the χ² of the most usual terms, which an arm is likelier to have than to lack."""
+_LOAD_PRICE = 0.5
+"""The χ² of any term of a load."""
 
 _SHARE_OF_NOISE = 0.05
 """The least χ² for each independent window: a path that is repeated makes any flaw significant."""
@@ -78,11 +75,12 @@ class Selection:
         """
         usual, kinds = self._problem.prices, self._prior.kinds
         occam = np.abs(np.log(self._first_variances / belief.covariance.diagonal()))
-        rarity = (usual - 1.0) * (self._problem.start == 0.0)
-        prices = _CHEAPEST + occam + np.where(rarity > 0.0, _RARITY * rarity, -_USUAL)
-        prices = np.maximum(prices, _SHARE_OF_NOISE * windows * usual)
+        rarity = np.where(self._problem.start == 0.0, usual, 1.0) - _EVEN_ODDS
+        # The evidence for a term that drifts does not grow with time, so its price must not.
+        repeats = np.where(self._is_live * self._prior.drift > 0.0, min(windows, 1.0), windows)
+        prices = np.maximum(occam + _RARITY * rarity, _SHARE_OF_NOISE * repeats * usual)
         prices[np.bincount(kinds, self._chosen)[kinds] > self._chosen] *= _LIKE_ANOTHER
-        prices[self._prior.load] = _CHEAPEST
+        prices[self._prior.load] = _LOAD_PRICE
         return prices * (usual > 0.0)
 
     def _settle_load(self, belief: Gaussian, prices: Array) -> Gaussian:

@@ -5,6 +5,7 @@ from scipy.special import log_ndtr
 
 from spicl_ros.arrays import Array
 from spicl_ros.dynamics.inverse_dynamics import InverseDynamics
+from spicl_ros.estimation.estimator import stated_mass
 from spicl_ros.estimation.kalman.gaussian import Gaussian, Innovation
 from spicl_ros.estimation.problem import Problem
 from spicl_ros.safety.detectors.detector import PLAY, Observation
@@ -30,6 +31,10 @@ _ALIKE_LOOKS = 5.0
 _WORST_FIT = 3.0
 """The χ² for each joint. A push or a brake fits neither setting."""
 
+_UNDECIDED = (
+    "the arm's weight fits neither value of driver_compensates_gravity: check the URDF's masses"
+)
+
 
 class GravitySetting:
     """With the setting wrong, the effort beyond the URDF's is ± the URDF's gravity torque.
@@ -41,17 +46,18 @@ class GravitySetting:
 
     def __init__(self, problem: Problem, model: InverseDynamics) -> None:
         assert problem.prior is not None
-        self._model, start = model, problem.prior.about(problem.start, problem.start_errors)
-        deviations = np.sqrt(start.covariance.diagonal())
-        deviations[problem.prior.load] = _FIRST_LOAD * problem.prior.deviations[problem.prior.load]
-        covariance = np.pad(problem.prior.covariance(deviations), (0, 1))
-        covariance[-1, -1] = _ANY**2
-        self._belief = self._prior = Gaussian(np.append(start.mean, 0.0), covariance)
-        self._is_settled = False
+        self._model, self._prior = model, problem.prior
+        self._first = problem.prior.about(problem.start, problem.start_errors)
+        self._setting = model.leaves_out_gravity
+        self._stated_mass: float | None = None
+        self._belief, self._is_settled = self._first_belief(), False
         self.restart()
 
     def tune(self, settings: Settings) -> None:
-        pass
+        stated = stated_mass(settings) if self._prior.has_mass else None
+        if stated != self._stated_mass:
+            self._stated_mass = stated
+            self._belief = self._first_belief()
 
     def restart(self) -> None:
         self._start: Array | None = None
@@ -71,12 +77,22 @@ class GravitySetting:
         clear = _CLEAR_AT_REST if residual.balance.sticks.all() else _CLEAR
         self._agreeing = (self._agreeing + 1) * (self._look(residual, wrong) > clear)
         if self._agreeing >= _LOOKS:
-            reason = explain_gravity(self._model.leaves_out_gravity)
-            self._model.leaves_out_gravity, self._belief = (
-                not self._model.leaves_out_gravity,
-                self._prior,
-            )
+            self._model.leaves_out_gravity = not self._model.leaves_out_gravity
+            self._belief = self._first_belief()
+            is_as_set = self._model.leaves_out_gravity == self._setting
+            reason = _UNDECIDED if is_as_set else explain_gravity(self._setting)
             raise GravityFault(reason, load=residual.error - wrong)
+
+    def _first_belief(self) -> Gaussian:
+        """About a stated mass, if there is one. It may be misstated, so it is no surer for that."""
+        prior, (mean, covariance) = self._prior, self._first
+        deviations = np.sqrt(covariance.diagonal())
+        deviations[prior.load] = _FIRST_LOAD * prior.deviations[prior.load]
+        mean, covariance = np.append(mean, 0.0), np.pad(prior.covariance(deviations), (0, 1))
+        covariance[-1, -1] = _ANY**2
+        if self._stated_mass is not None:
+            mean[prior.load[0]] = self._stated_mass
+        return Gaussian(mean, covariance)
 
     def _look(self, residual: Residual, wrong: Array) -> float:
         """The log odds of a wrong setting. Only the joints that slide are remembered."""
@@ -96,15 +112,17 @@ class GravitySetting:
         return self._log_odds(seen.posterior())
 
     def _log_odds(self, belief: Gaussian) -> float:
-        """Of a coefficient of 1 against 0. The hand is empty, or else has a positive mass."""
+        """Of a coefficient of 1 against 0. The mass is none or as stated, or else any positive."""
         mean, variance = belief.mean[-1], belief.covariance[-1, -1]
         odds = (mean - 0.5) / variance
         if (mass := self._model.mass_place) is not None:
             slope = belief.covariance[mass, -1] / variance
             deviation = abs(belief.covariance[mass, mass] - slope**2 * variance) ** 0.5
             z = (belief.mean[mass] + slope * (np.arange(2) - mean)) / deviation
-            empty = np.log(self._prior.deviation(mass) / deviation) - 0.5 * z * z
-            right, wrong = np.logaddexp(empty, np.log(2.0) + log_ndtr(z))
+            first_deviation = _FIRST_LOAD * self._prior.deviations[mass]
+            from_expected = z - (self._stated_mass or 0.0) / deviation
+            expected = np.log(first_deviation / deviation) - 0.5 * from_expected**2
+            right, wrong = np.logaddexp(expected, np.log(2.0) + log_ndtr(z))
             odds += wrong - right
         return float(odds)
 
@@ -116,5 +134,5 @@ class GravityFault(Fault):
 def explain_gravity(leaves_it_out: bool) -> str:
     found = "true, and seems wrong: the gravity torque does not act, unless the hand holds as much"
     if not leaves_it_out:
-        found = "false, and seems wrong: the gravity torque acts twice"
+        found = "false, and seems wrong: the gravity torque acts twice, or the URDF is too heavy"
     return f"driver_compensates_gravity is {found}"

@@ -1,1 +1,1 @@
-"""Keeping a machine where it is after a fault, with states or without."""
+"""Where a holding arm should be: yielding to a force, or braking with no states."""
