@@ -1,21 +1,16 @@
-"""Arms in MuJoCo at 1 kHz, against PID with URDF feed-forward and the same PD gains.
+"""Three arms in MuJoCo, with a hidden payload, friction and rotors, for tests and benchmarks.
 
-    python -m benchmarks.arms [--robots FOLDER]
-
-FOLDER holds ur5_robot.urdf and panda.urdf, from example-robot-data.
+A folder of `robots` holds ur5_robot.urdf and panda.urdf, from example-robot-data.
 """
 
 import argparse
 import os
 from dataclasses import dataclass, field, replace
-from multiprocessing import Pool
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from benchmarks.baselines import Pid
-from benchmarks.table import print_table
 from spicl_ros import Controller
 from spicl_ros.model.urdf import Urdf
 from spicl_ros.settings.settings import Settings
@@ -25,7 +20,6 @@ from spicl_ros.sim.arm_plant import ArmPlant
 from spicl_ros.sim.reference import Reference
 
 _SENSORS = {"rate": 1000, "noise": 1e-5, "velocity_noise": 2e-3, "delay": 0.002}
-_CHANGE_TIME = 15.0
 
 
 @dataclass(frozen=True)
@@ -96,55 +90,14 @@ def arms(robots: Path | None) -> list[Case]:
     return [ur5, panda, own]
 
 
-def cases(robots: Path | None) -> list[Case]:
-    found = []
-    for arm in arms(robots):
-        found += [
-            arm,
-            arm.but("wrong masses, Stribeck", mass_error=0.15, stribeck=0.3),
-            arm.but("payload 2 → 0.5 kg", payload_changes=[_CHANGE_TIME, 0.5]),
-            replace(arm.but("default gains"), gains={}),
-        ]
-    return found
-
-
-def drive(case: Case, controller: Any) -> tuple[np.ndarray, list[tuple[float, float]], ArmPlant]:
-    """The true errors at each step, the payload's mass over time, and the plant."""
-    plant, reference = case.machine()
-    errors, masses = [], []
-    for step in range(round(case.duration / plant.period)):
+def drive(case: Case, controller: Any) -> tuple[np.ndarray, ArmPlant]:
+    """The true errors at each step, and the plant."""
+    (plant, reference), errors = case.machine(), []
+    for _ in range(round(case.duration / plant.period)):
         setpoint = reference.at(plant.time)
         errors.append(plant.position - setpoint.position)
         plant.advance(controller.step(plant.time, plant.measure(), setpoint))
-        if isinstance(controller, Controller) and step % 100 == 99:
-            masses.append((plant.time, controller.model.coefficients["payload"].get("mass", 0.0)))
-    return np.array(errors), masses, plant
-
-
-def measure(case: Case) -> dict[str, Any]:
-    controller = case.controller()
-    ours, masses, plant = drive(case, controller)
-    pid = drive(case, Pid(controller))[0]
-    last = slice(-len(ours) // 3, None)
-    rms, pid_rms = (float(np.sqrt(np.mean(errors[last] ** 2))) for errors in (ours, pid))
-    found, true = controller.model.coefficients, plant.true_coefficients(case.duration)
-    joints, mass = controller.joints, true["payload"]["mass"]
-    start = _CHANGE_TIME if "payload_changes" in case.plant else 0.0
-    off = [t for t, estimate in masses if abs(estimate / mass - 1) > 0.05]
-    friction = [found[j].get("sign(v)", 0.0) / true[j]["sign(v)"] - 1 for j in joints]
-    return {
-        "case": case.name + (f" ({controller.fault})" if controller.fault else ""),
-        "RMS mrad": 1e3 * rms,
-        "PID mrad": 1e3 * pid_rms,
-        "ratio": pid_rms / rms,
-        "peak / PID's": np.abs(ours).max() / np.abs(pid).max(),
-        "payload %": 100 * (masses[-1][1] / mass - 1),
-        "within 5% after s": max(off, default=start) - start,
-        "Coulomb worst %": 100 * np.abs(friction).max(),
-        "decoys": sum(len(set(found[joint]) - set(true[joint])) for joint in joints),
-        "link terms": len(found["links"]),
-        "status": controller.model.status,
-    }
+    return np.array(errors), plant
 
 
 def robots_folder(description: str) -> Path | None:
@@ -152,12 +105,3 @@ def robots_folder(description: str) -> Path | None:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--robots", type=Path, default=Path(data) / "robots" if data else None)
     return parser.parse_args().robots
-
-
-def main() -> None:
-    with Pool() as pool:
-        print_table(pool.map(measure, cases(robots_folder(__doc__)), chunksize=1))
-
-
-if __name__ == "__main__":
-    main()

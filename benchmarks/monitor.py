@@ -16,8 +16,7 @@ import numpy as np
 from benchmarks import arms
 from benchmarks.baselines import Pid
 from benchmarks.geared import LEG, MOVE, Job, work
-from benchmarks.pick_and_place import summary
-from benchmarks.table import print_table
+from benchmarks.table import print_table, summary
 from spicl_ros import Monitor, State
 
 PART, PUSH, PUSH_SECONDS = 2.0, 50.0, 0.4

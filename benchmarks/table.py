@@ -1,6 +1,21 @@
 """Results as a Markdown table, ready for the docs."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+
+def summary(results: Sequence[Mapping[str, Any]]) -> dict[str, str]:
+    """Over the seeds: how many of some flags are true, or else the range of a figure."""
+    row = {}
+    for name in results[0]:
+        values = np.hstack([result[name] for result in results])
+        if values.dtype == bool:
+            row[name] = f"{values.sum()} of {len(values)}"
+        else:
+            row[name] = f"{values.min():.3g} to {values.max():.3g}" if len(values) else ""
+    return row
 
 
 def print_table(rows: Sequence[Mapping[str, object]]) -> None:

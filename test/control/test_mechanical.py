@@ -12,6 +12,7 @@ from support.loops import Arm, rms
 pytest.importorskip("mujoco")
 pytest.importorskip("pinocchio")
 from benchmarks import arms
+from benchmarks.baselines import Pid
 
 
 def link(name, mass, centre):
@@ -127,12 +128,15 @@ def test_a_urdf_that_cannot_hold_the_arm_is_warned_of(description, message):
 
 
 def check_against_pid(case):
-    result = arms.measure(replace(case, duration=12))
-    assert result["ratio"] >= 20
-    assert result["peak / PID's"] <= 1
-    assert abs(result["payload %"]) <= 2
-    assert result["Coulomb worst %"] <= 5
-    assert result["decoys"] == 0
+    case, controller = replace(case, duration=12), case.controller()
+    (ours, plant), (pid, _) = arms.drive(case, controller), arms.drive(case, Pid(controller))
+    assert rms(pid[-4000:]) >= 20 * rms(ours[-4000:])
+    assert np.abs(ours).max() <= np.abs(pid).max()
+    found, true = controller.model.coefficients, plant.true_coefficients(12)
+    assert found["payload"]["mass"] == pytest.approx(true["payload"]["mass"], rel=0.02)
+    for joint in controller.joints:
+        assert found[joint]["sign(v)"] == pytest.approx(true[joint]["sign(v)"], rel=0.05)
+        assert set(found[joint]) <= set(true[joint])
 
 
 def test_our_arm_against_pid():

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks import arms, pushes
+from benchmarks import arms
 from spicl_ros import Model, Setpoint, Trajectory
 from support.loops import Arm, rms
 
@@ -87,11 +87,31 @@ def test_being_moved_by_another_controller_teaches_nothing(has_learned, tmp_path
 def test_a_table_ends_in_a_hold_that_names_it(start):
     arm = arms.arms(None)[0]
     arm = replace(arm, plant=arm.plant | {"rate": 500}, gains=arm.gains | {"K": 30})
-    result = pushes.endure(arm, pushes.Table(start, 3.0, 0.03))
-    assert "is blocked" in result["fault"] or "collision" in result["fault"]
-    assert result["speed over plan"] < 1
-    assert pushes.has_recovered(result)
-    assert result["payload moved"] < 0.05
+    controller, (plant, reference) = arm.controller(), arm.machine()
+    link, origin = controller.equations.urdf.child_link(controller.joints[-1]), np.zeros(3)
+
+    def run(until, table=-np.inf):
+        """Gives each step's speeds, and the planned ones."""
+        speeds = []
+        while plant.time < until:
+            setpoint, before = reference.at(plant.time), plant.position
+            (*_, height), (*_, rise) = plant.locate(link, origin)
+            if height < table:
+                force = max(2e4 * (table - height) - 200 * rise, 0)
+                plant.push(link, origin, np.array([0, 0, force]))
+            plant.advance(controller.step(plant.time, plant.measure(), setpoint))
+            speeds.append(((plant.position - before) / plant.period, setpoint.velocity))
+        return np.abs(speeds).transpose(1, 0, 2)
+
+    run(start)
+    assert controller.fault == ""
+    mass = controller.model.coefficients["payload"]["mass"]
+    on_the_table = run(start + 3, table=plant.locate(link, origin)[0][2] - 0.03)
+    speeds, planned = np.hstack([on_the_table, run(start + 11)])
+    assert "is blocked" in controller.fault
+    assert (speeds - planned).max() < 1
+    assert speeds[-1500:].max() < 0.01
+    assert controller.model.coefficients["payload"]["mass"] == pytest.approx(mass, abs=0.05)
 
 
 @pytest.mark.parametrize("mass", [0.0, 5.0])

@@ -7,11 +7,14 @@ import pytest
 
 from benchmarks.baselines import Pid
 from benchmarks.geared import CYCLE, GEARED, LEG, work
-from benchmarks.geared_trials import is_close
 from spicl_ros import ConfigError, Controller
 from support.geared import at, job
 
 LOAD_TERM = "abs(load)*sign(v)"
+
+
+def is_close(masses, true, share=0.1, kg=0.15):
+    return np.abs(masses - true) <= share * true + kg
 
 
 def mass(controller):

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from benchmarks.pushes import braked
 from spicl_ros import Controller, Setpoint, State
 from spicl_ros.settings.configuration import Configuration
 from spicl_ros.settings.shipped import find_config
@@ -49,6 +48,15 @@ def first_order(**overrides):
 
 def dotted(overrides):
     return {name.replace("__", "."): value for name, value in overrides.items()}
+
+
+def braked(reference, t, stops_at):
+    """The reference, on a clock that slows smoothly for a second and stands from `stops_at` on."""
+    part = min(max(1 - (stops_at - t), 0), 1)
+    point = reference.at(min(t, stops_at) - (part**3 - part**4 / 2))
+    pace, change = 1 - 3 * part**2 + 2 * part**3, 6 * (part**2 - part)
+    acceleration = pace**2 * point.acceleration + change * point.velocity
+    return Setpoint(point.position, pace * point.velocity, acceleration)
 
 
 class Arm:
