@@ -11,7 +11,7 @@ from spicl_ros.dynamics.inverse_dynamics import InverseDynamics, Motion
 from spicl_ros.estimation.assessment import Estimate
 from spicl_ros.estimation.kalman.gaussian import Innovation
 
-_SIGNIFICANT = 3.0
+_SIGNIFICANT = 4.0
 """Times the χ² that the joints usually have, and that of three more. Chance seldom gives it."""
 
 _ROUGHER = 3.0

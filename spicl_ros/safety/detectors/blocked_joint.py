@@ -82,13 +82,18 @@ class BlockedJoint:
             first = self._on_track[0] if self._on_track else now
             self._on_track.clear()
             assert first.residual is not None
-            self._moved = np.array(first.position), first.residual.beyond_urdf
+            self._moved = np.array(first.position), _efforts(first.residual)
             self._stalled_for, self._pressed_for, self._worst = np.zeros((3, len(towards)))
         position, effort = self._moved
         has_moved = np.abs(now.position - position) > PLAY
-        effort = np.where(has_moved, residual.beyond_urdf, effort)
+        effort = np.where(has_moved, latest := _efforts(residual), effort)
         self._moved = np.where(has_moved, now.position, position), effort
-        strain = towards * (residual.beyond_urdf - effort)
+        strain = (towards * (latest - effort)).min(axis=0)
         strained = strain > self._enough
         # To turn round, a joint must first undo its friction, and then beat it.
         return strained & (strain > 2.0 * residual.most_friction) if strained.any() else strained
+
+
+def _efforts(residual: Residual) -> Array:
+    """Beyond the URDF, and beyond the model. Both must grow, or else a part has come or gone."""
+    return np.array([residual.beyond_urdf, residual.error])

@@ -61,6 +61,7 @@ class GravitySetting:
 
     def restart(self) -> None:
         self._start: Array | None = None
+        self._goal: Array | float = np.nan
         self._waited, self._agreeing, self._has_moved = 0.0, 0, False
 
     def check(self, now: Observation) -> None:
@@ -74,7 +75,9 @@ class GravitySetting:
             return
         gravity = self._model.gravity(residual.balance.motion[0])
         self._waited, wrong = 0.0, gravity if self._model.leaves_out_gravity else -gravity
-        clear = _CLEAR_AT_REST if residual.balance.sticks.all() else _CLEAR
+        goal_before, self._goal = self._goal, np.add(now.position, now.error)
+        rests = residual.balance.sticks.all() and np.allclose(self._goal, goal_before, atol=1e-6)
+        clear = _CLEAR_AT_REST if rests else _CLEAR
         self._agreeing = (self._agreeing + 1) * (self._look(residual, wrong) > clear)
         if self._agreeing >= _LOOKS:
             self._model.leaves_out_gravity = not self._model.leaves_out_gravity
