@@ -12,6 +12,7 @@ from benchmarks import arms
 from benchmarks.monitor import Recording, job_of, take_over, watch
 from spicl_ros import ConfigError, Controller, Level, Model, ModelFileError, Monitor, State
 from spicl_ros.control.advice import advice
+from spicl_ros.control.monitoring.calibration import CurrentCalibration
 
 ARM = arms.arms(None)[0]
 JOINTS = ARM.arm["joints"]
@@ -190,3 +191,15 @@ def test_a_reference_of_another_arm_is_refused_and_an_empty_model_is_not_saved(t
 def test_the_controller_does_not_learn_from_a_current():
     with pytest.raises(ConfigError, match="needs a torque"):
         Controller.from_yaml("arm", {"learn_from": "effort", "effort_unit": "current"})
+
+
+def test_an_exception_in_the_calibration_freezes_learning_until_a_reset(monkeypatch):
+    def fail(self):
+        raise ArithmeticError("no factors")
+
+    monkeypatch.setattr(CurrentCalibration, "work", fail)
+    monitor = after(lambda currents: currents, effort_unit="current")
+    assert "learning is frozen until a reset" in monitor.diagnostics().message
+    assert "no factors" in monitor.diagnostics().message
+    monitor.reset()
+    assert "frozen" not in monitor.diagnostics().message

@@ -1,11 +1,14 @@
 """An arm that does not obey: braked, jogged, run by another controller, or wrongly described."""
 
+import re
+
 import numpy as np
 import pytest
 
 from spicl_ros import Setpoint, Trajectory
 from spicl_ros.control.holder import Holder
 from spicl_ros.errors import TrajectoryError
+from spicl_ros.settings.shipped import config_folder
 from support.loops import Arm, seize, template
 
 JOINT, STILL = np.eye(6), np.zeros(6)
@@ -177,6 +180,21 @@ def test_a_wrong_gravity_setting_is_named_before_the_arm_gets_far(setting, plant
     arm.run(0.5, follow_reference=False)
     assert arm.controller.mode == "tracking"
     assert "driver_compensates_gravity" in arm.controller.diagnostics().message
+
+
+@pytest.mark.parametrize("is_stated", [False, True])
+def test_a_load_as_heavy_as_the_arm_passes_for_a_wrong_setting_unless_it_is_stated(
+    is_stated, tmp_path
+):
+    text = (config_folder() / "arm.urdf").read_text()
+    masses = iter([0.1] * 6 + [3])
+    path = tmp_path / "all_mass_in_the_hand.urdf"
+    path.write_text(re.sub('<mass value=".*"', lambda _: f'<mass value="{next(masses)}"', text))
+    load = {"payload": 3, "payload_position": [0, 0, 0.02], "known_payload": 3 if is_stated else -1}
+    arm = with_gravity(True, True, urdf=str(path), **load)
+    arm.run(1.5, follow_reference=False)
+    assert arm.controller.mode == ("tracking" if is_stated else "holding")
+    assert is_stated or "unless the hand holds as much" in arm.controller.fault
 
 
 @pytest.mark.parametrize("setting", [False, True])
