@@ -47,17 +47,18 @@ class GravitySetting:
     def __init__(self, problem: Problem, model: InverseDynamics) -> None:
         assert problem.prior is not None
         self._model, self._prior = model, problem.prior
-        self._first = problem.prior.about(problem.start, problem.start_errors)
+        self._estimators_prior = problem.prior.about(problem.start, problem.start_errors)
         self._setting = model.leaves_out_gravity
         self._stated_mass: float | None = None
-        self._belief, self._is_settled = self._first_belief(), False
+        self._belief = self._first = self._first_belief()
+        self._is_settled = False
         self.restart()
 
     def tune(self, settings: Settings) -> None:
         stated = stated_mass(settings) if self._prior.has_mass else None
         if stated != self._stated_mass:
             self._stated_mass = stated
-            self._belief = self._first_belief()
+            self._belief = self._first = self._first_belief()
 
     def restart(self) -> None:
         self._start: Array | None = None
@@ -81,14 +82,14 @@ class GravitySetting:
         self._agreeing = (self._agreeing + 1) * (self._look(residual, wrong) > clear)
         if self._agreeing >= _LOOKS:
             self._model.leaves_out_gravity = not self._model.leaves_out_gravity
-            self._belief = self._first_belief()
+            self._belief = self._first
             is_as_set = self._model.leaves_out_gravity == self._setting
             reason = _UNDECIDED if is_as_set else explain_gravity(self._setting)
             raise GravityFault(reason, load=residual.error - wrong)
 
     def _first_belief(self) -> Gaussian:
         """About a stated mass, if there is one. It may be misstated, so it is no surer for that."""
-        prior, (mean, covariance) = self._prior, self._first
+        prior, (mean, covariance) = self._prior, self._estimators_prior
         deviations = np.sqrt(covariance.diagonal())
         deviations[prior.load] = _FIRST_LOAD * prior.deviations[prior.load]
         mean, covariance = np.append(mean, 0.0), np.pad(prior.covariance(deviations), (0, 1))
@@ -97,9 +98,19 @@ class GravitySetting:
             mean[prior.load[0]] = self._stated_mass
         return Gaussian(mean, covariance)
 
+    def _forget_load(self) -> None:
+        """A part may be put down at any rest, and the arm then seems too light."""
+        first, (mean, covariance), load = self._first, self._belief, self._prior.load
+        mean, covariance = mean.copy(), covariance.copy()
+        mean[load], covariance[load] = first.mean[load], first.covariance[load]
+        covariance[:, load] = first.covariance[:, load]
+        self._belief = Gaussian(mean, covariance)
+
     def _look(self, residual: Residual, wrong: Array) -> float:
         """The log odds of a wrong setting. Only the joints that slide are remembered."""
         rows, slides = np.column_stack([residual.regressor, wrong]), ~residual.balance.sticks
+        if not slides.any():
+            self._forget_load()
         belief = self._belief
         errors = residual.beyond_urdf - rows.dot(belief.mean)
         noise = residual.noise
