@@ -11,9 +11,11 @@ if not list(metadata.distributions(name="example-robot-data")):
     pytest.skip("needs example-robot-data", allow_module_level=True)
 
 from benchmarks.scorecard.baselines import Observer
-from benchmarks.scorecard.measures import run
+from benchmarks.scorecard.loop import simulate
+from benchmarks.scorecard.measures import make_controller, run
 from benchmarks.scorecard.plant import Plant
 from benchmarks.scorecard.report import misses, print_report
+from benchmarks.scorecard.tasks import prepare
 
 
 class StandIn(Observer):
@@ -69,3 +71,14 @@ def test_friction_holds_a_joint_until_it_breaks_away(share, sticks):
         plant.send(command)
         plant.advance(2)
     assert (np.abs(plant.position - plant.arm.home).max() < 1e-4) == sticks
+
+
+@pytest.mark.parametrize(
+    ("arm", "seed"),
+    [("ur5", 46), ("xarm7", 19)],
+    ids=["a part is put down early", "a loaded joint sticks and must turn round"],
+)
+def test_the_first_moves_with_a_part_do_not_hold(arm, seed):
+    plant, task = prepare(arm, "pick_and_place", seed)
+    assert task.load > 0
+    assert not simulate(plant, task, make_controller(plant, task), seconds=6).fault

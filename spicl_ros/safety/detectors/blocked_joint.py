@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from spicl_ros.arrays import Array
+from spicl_ros.arrays import Array, Floats
 from spicl_ros.safety.detectors.detector import PLAY, Observation
 from spicl_ros.safety.fault import Fault
 from spicl_ros.safety.residual import Residual
@@ -45,7 +45,8 @@ class BlockedJoint:
 
     def restart(self) -> None:
         self._on_track: deque[Observation] = deque(maxlen=_ONSET)
-        self._moved: tuple[Array, Array] | None = None
+        self._moved: Array | None = None
+        """Each joint's `_readings` when it last moved."""
         self.strained: Array | None = None
 
     def check(self, now: Observation) -> None:
@@ -82,18 +83,16 @@ class BlockedJoint:
             first = self._on_track[0] if self._on_track else now
             self._on_track.clear()
             assert first.residual is not None
-            self._moved = np.array(first.position), _efforts(first.residual)
+            self._moved = _readings(first.position, first.residual)
             self._stalled_for, self._pressed_for, self._worst = np.zeros((3, len(towards)))
-        position, effort = self._moved
-        has_moved = np.abs(now.position - position) > PLAY
-        effort = np.where(has_moved, latest := _efforts(residual), effort)
-        self._moved = np.where(has_moved, now.position, position), effort
-        strain = (towards * (latest - effort)).min(axis=0)
-        strained = strain > self._enough
+        before, latest = self._moved, _readings(now.position, residual)
+        self._moved = before = np.where(np.abs(latest[0] - before[0]) > PLAY, latest, before)
+        # Against the model too, or else a part that has come or gone would pass for a strain.
+        strain = (towards * (latest[1:3] - before[1:3])).min(axis=0)
         # To turn round, a joint must first undo its friction, and then beat it.
-        return strained & (strain > 2.0 * residual.most_friction) if strained.any() else strained
+        return (strain > self._enough) & (strain > before[3] + latest[3])
 
 
-def _efforts(residual: Residual) -> Array:
-    """Beyond the URDF, and beyond the model. Both must grow, or else a part has come or gone."""
-    return np.array([residual.beyond_urdf, residual.error])
+def _readings(position: Floats, residual: Residual) -> Array:
+    """Four rows: the position, the effort beyond the URDF and beyond the model, and friction."""
+    return np.array([position, residual.beyond_urdf, residual.error, residual.most_friction])
