@@ -13,8 +13,8 @@ FLANGE = np.zeros(3)
 
 
 class NewArm:
-    def __init__(self, seed, rate=500):
-        task = job(seed, cycles=1, gains={}, rate=rate)
+    def __init__(self, seed, rate=500, **flaws):
+        task = job(seed, cycles=1, gains={}, rate=rate, **flaws)
         self.controller = task.case.controller()
         self.plant, reference = replace(task, parts=0 * task.parts).machine()
         self.plan = reference.at
@@ -74,6 +74,13 @@ def test_ordinary_first_moves_do_not_blame_the_gravity_setting(seed, rate):
     assert arm.controller.fault == ""
     assert arm.controller.driver_adds_gravity is None
     assert "driver_compensates_gravity" not in arm.controller.diagnostics().message
+
+
+@pytest.mark.parametrize("seed", [0, 2, 4])
+def test_soft_gears_behind_a_slow_driver_are_not_shaken(seed):
+    arm = NewArm(seed, gear_frequency=15, delay=0.01)
+    assert arm.run(LEG) < 0.5
+    assert arm.controller.fault == ""
 
 
 @pytest.mark.parametrize("rate", [500, 100, 50])

@@ -57,7 +57,9 @@ class ArmatureSchedule:
         growth, self._guessed = 2.0 ** min(self._guessed / _DOUBLING_SECONDS, 1.0), 0.0
         lags = (np.abs(slip) > _LAGGING) & ~np.array(swinging)
         bare = np.maximum(self.lightest, _FIRST_GUESS * self._geared)
-        most = np.minimum(self._geared * min(_BOLDNESS * self.headroom, _BOLDEST), self._most_guess)
+        # Heavy links have given their joint its gains, and more would shake a gear that is soft.
+        wanted = self._geared * min(_BOLDNESS * self.headroom, _BOLDEST)
+        most = np.clip(wanted - self.lightest, 0.0, self._most_guess)
         grown = np.minimum(growth * (bare + self._guess) - bare, most)
         self._guess = np.where(lags, grown, self._guess)
         return self._combine()
