@@ -17,7 +17,7 @@ _DOUBLING_SECONDS, _FIRST_GUESS = 0.015, 0.03
 """How a guess grows, and from what share of a quick gear's rotor at the least."""
 
 _BOLDNESS, _BOLDEST = 0.7, 2.0
-"""Times that rotor: the largest guess for each unit of the loop's headroom, and at all."""
+"""Times that rotor: the largest guess for each unit of the loop's headroom, and with the links."""
 
 _WORTH_A_CHANGE, _KEPT_AFTER_RINGING = 0.15, 0.3
 
@@ -58,8 +58,8 @@ class ArmatureSchedule:
         lags = (np.abs(slip) > _LAGGING) & ~np.array(swinging)
         bare = np.maximum(self.lightest, _FIRST_GUESS * self._geared)
         # Heavy links have given their joint its gains, and more would shake a gear that is soft.
-        wanted = self._geared * min(_BOLDNESS * self.headroom, _BOLDEST)
-        most = np.clip(wanted - self.lightest, 0.0, self._most_guess)
+        most = np.clip(_BOLDEST * self._geared - self.lightest, 0.0, self._most_guess)
+        most = np.minimum(most, _BOLDNESS * self.headroom * self._geared)
         grown = np.minimum(growth * (bare + self._guess) - bare, most)
         self._guess = np.where(lags, grown, self._guess)
         return self._combine()
