@@ -6,6 +6,7 @@ import numpy as np
 import sympy
 
 from spicl_ros.arrays import Array, Floats, Mask
+from spicl_ros.dynamics.arm.gears import GAIN, GEAR_FRICTION
 from spicl_ros.dynamics.mechanical import Mechanical
 from spicl_ros.estimation.kalman.gaussian import Gaussian
 from spicl_ros.model.expression import parse
@@ -14,7 +15,7 @@ from spicl_ros.model.formulas import Formulas
 Motion = tuple[Array, Array, Array]
 """q, v and a."""
 
-_USUAL = ("a", "v", "sign(v)", "sign(v)*exp(-10*abs(v))", "load", "abs(load)*sign(v)")
+_USUAL = ("a", "v", "sign(v)", "sign(v)*exp(-10*abs(v))", GAIN, GEAR_FRICTION)
 
 
 def _usual_terms(v: float, a: float, load: float, width: float, coefficients: Floats) -> float:
@@ -141,8 +142,8 @@ class InverseDynamics:
 
         It is a load too: it meets the torque constant, and adds friction.
         """
-        load, gain = self.load(q, v, a), 1.0 + np.array(self.coefficients("load"))
-        friction = np.sign(v) * self.coefficients("abs(load)*sign(v)")
+        load, gain = self.load(q, v, a), 1.0 + np.array(self.coefficients(GAIN))
+        friction = np.sign(v) * self.coefficients(GEAR_FRICTION)
         passed = gain * load + friction * np.abs(load) - missing
         return load - passed / np.maximum(gain + friction * np.sign(passed), 0.1)
 

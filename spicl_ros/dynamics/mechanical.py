@@ -76,9 +76,6 @@ class Mechanical(Equations):
         labels, possible = self.terms.labels, PossibleSet(self.terms, effort, speed, bodies)
         start, start_errors = self._start(possible.nearest)
         self.inertia = self._inertia(start)
-        self.starting_payload: float = dict(zip(labels, start, strict=True)).get(
-            (PAYLOAD, "mass"), 0.0
-        )
         usual_prices = [
             _PRICES.get(term, _RARE_PRICE) if term in usual or owner == LINKS else 1.0
             for owner, term in labels

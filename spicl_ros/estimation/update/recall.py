@@ -28,7 +28,3 @@ class Recall(NamedTuple):
     def weights(self) -> Array:
         """The diagonal of W."""
         return ~self.free * self.holds
-
-    def moved_to(self, theta: Array) -> "Recall":
-        """As sure as this memory, but of another θ."""
-        return self._replace(evidence=self.information @ theta, free=theta != 0.0)

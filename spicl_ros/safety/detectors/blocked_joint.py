@@ -28,7 +28,7 @@ class BlockedJoint:
     """A joint is blocked if it stays behind its setpoint in either of two ways.
 
     Stalled: it has not moved, although its effort has grown by more than limits.stall_effort and
-    than its friction could take. That needs no model of the load, which it carried before too.
+    than its friction could take, both against the URDF and against the model.
 
     Overpowered: it presses by that much beyond the model, which cannot be so wrong, and gets no
     nearer. `strained` marks the stalled joints, so that the law does not wind up against them.
